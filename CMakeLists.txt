@@ -14,7 +14,7 @@ function(add_kernel package name folder)
   string(MAKE_C_IDENTIFIER "${package}${name}" target)
   nanobind_add_module(${target} NOMINSIZE NB_STATIC NB_DOMAIN cutwright ${sources})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY "${CMAKE_BINARY_DIR}/${package}")
-  target_include_directories(${target} PRIVATE "${CMAKE_SOURCE_DIR}/engine/cutwright/knapsack/native")
+  target_include_directories(${target} PRIVATE "${CMAKE_SOURCE_DIR}/engine/cutwright/kernels/native")
   if(NOT MSVC)
     # Without fused multiply-add, the AVX2 and baseline paths round alike, so a trail replays on either.
     target_compile_options(${target} PRIVATE -Wall -Wextra -ffp-contract=off)
@@ -29,7 +29,7 @@ endfunction()
 # Mapped as a package instead, this folder would put the whole checkout on an editable install's `cutwright.__path__`.
 install(DIRECTORY policies DESTINATION cutwright)
 
-add_kernel(cutwright/knapsack _native engine/cutwright/knapsack/native)
+add_kernel(cutwright/kernels _native engine/cutwright/kernels/native)
 
 # Each folder plugins/PACKAGE/native/NAME becomes the module PACKAGE._NAME.
 file(GLOB kernels CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" plugins/*/native/*/module.cpp)

@@ -15,7 +15,7 @@ test: $(VENV)/installed $(VENV)/test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	PYTHONPATH=tests $(BIN)/lint-imports
 	$(BIN)/pytest
 
 bench: $(VENV)/installed
@@ -26,7 +26,7 @@ sanitize:
 	$(MAKE) VENV=.venv-sanitize BUILD='-Cbuild-dir=build/sanitize -Ccmake.define.CUTWRIGHT_SANITIZE=ON' \
 		.venv-sanitize/installed .venv-sanitize/test-tools
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		ASAN_OPTIONS=detect_leaks=0 .venv-sanitize/bin/pytest --capture=sys tests/knapsack tests/plugins
+		ASAN_OPTIONS=detect_leaks=0 .venv-sanitize/bin/pytest --capture=sys tests/kernels tests/plugins
 
 clean:
 	rm -rf .venv .venv-sanitize build dist out

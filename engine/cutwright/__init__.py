@@ -10,16 +10,17 @@ if TYPE_CHECKING:
     from cutwright.audit.explain import explain
     from cutwright.audit.trail import Audit
     from cutwright.audit.verify import Verdict
-    from cutwright.batch import BatchResult, solve_many
-    from cutwright.engine import Engine, solve, verify
+    from cutwright.basics.cancellation import Cancellation
+    from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, PluginError, VerificationError
+    from cutwright.engine.batch import BatchResult, solve_many
+    from cutwright.engine.host import Engine, solve, verify
+    from cutwright.engine.replaying import replay
+    from cutwright.exchange.acceptance import Rejection
+    from cutwright.exchange.stopping import Progress
     from cutwright.hooks import hookimpl
     from cutwright.io import load_job
-    from cutwright.model.cancellation import Cancellation
-    from cutwright.model.errors import CutwrightError, InputError, NoPlanError, PluginError, VerificationError
-    from cutwright.model.exchange import Progress, Rejection
     from cutwright.model.job import Job
     from cutwright.model.plan import Plan
-    from cutwright.replaying import replay
     from cutwright.report.outputs import save_plan
 
 # Start-up is most of a small job's time, so each name is imported when it is first used.
@@ -28,16 +29,17 @@ _HOMES = {
     "audit.explain": ("explain",),
     "audit.trail": ("Audit",),
     "audit.verify": ("Verdict",),
-    "batch": ("BatchResult", "solve_many"),
-    "engine": ("Engine", "solve", "verify"),
+    "engine.batch": ("BatchResult", "solve_many"),
+    "engine.host": ("Engine", "solve", "verify"),
     "hooks": ("hookimpl",),
     "io": ("load_job",),
-    "model.cancellation": ("Cancellation",),
-    "model.errors": ("CutwrightError", "InputError", "NoPlanError", "PluginError", "VerificationError"),
-    "model.exchange": ("Progress", "Rejection"),
+    "basics.cancellation": ("Cancellation",),
+    "basics.errors": ("CutwrightError", "InputError", "NoPlanError", "PluginError", "VerificationError"),
+    "exchange.acceptance": ("Rejection",),
+    "exchange.stopping": ("Progress",),
     "model.job": ("Job",),
     "model.plan": ("Plan",),
-    "replaying": ("replay",),
+    "engine.replaying": ("replay",),
     "report.outputs": ("save_plan",),
 }
 

@@ -13,16 +13,18 @@ if TYPE_CHECKING:
     from pathlib import Path
     from typing import Any
 
-    from cutwright.model.exchange import MasterRow, Offer, PricingRequest, Progress, Rejection, Relaxation, Strategy
+    from cutwright.exchange.acceptance import Rejection
+    from cutwright.exchange.context import Context, Strategy
+    from cutwright.exchange.pricing import Offer, PricingRequest
+    from cutwright.exchange.rounding import Relaxation
+    from cutwright.exchange.stopping import Progress
     from cutwright.model.job import Job
-    from cutwright.model.kind import Kind
-    from cutwright.model.pattern import Pattern, Run
     from cutwright.model.plan import Plan
-    from cutwright.model.policy import Policy
-    from cutwright.model.problem import Problem
-    from cutwright.model.rules import Rule
-    from cutwright.model.terms import CostTerm
-    from cutwright.search.context import Context
+    from cutwright.policy.sections import Policy
+    from cutwright.problem.pattern import Pattern, Run
+    from cutwright.problem.problem import Kind, MasterRow, Problem
+    from cutwright.problem.terms import CostTerm
+    from cutwright.rules.rule import Rule
 
 hookspec = pluggy.HookspecMarker("cutwright")
 hookimpl = pluggy.HookimplMarker("cutwright")

@@ -1,34 +1,36 @@
 """Every name that a plugin may use, besides those of `cutwright` itself."""
 
-from cutwright.knapsack.budget import Budget
-from cutwright.knapsack.fills import Fills, best_fills, lay_fill, rule_table
-from cutwright.model.costing import knives_moved, plan_cost, web_speed
-from cutwright.model.demand import UNLIMITED, Demand, Floats, Ints
-from cutwright.model.exchange import MasterRow, Offer, PricingRequest, Relaxation, Strategy
-from cutwright.model.job import Order, Stock
-from cutwright.model.kind import Kind
-from cutwright.model.lanes import LaneLayout
-from cutwright.model.line import LineLayout
-from cutwright.model.pattern import Layout, Pattern, Run
-from cutwright.model.policy import Policy
-from cutwright.model.problem import Problem
-from cutwright.model.rules import Apart, AtMost, Rule
-from cutwright.model.scaled import ScaledFlaw, ScaledOrder, ScaledStock
-from cutwright.model.selector import Selector
-from cutwright.model.settings import setting
-from cutwright.model.sheet import SheetLayout, SheetPiece
-from cutwright.model.tariff import Tariff
-from cutwright.model.terms import CostTerm
-from cutwright.search.choosing import Choice, choose_runs
-from cutwright.search.context import Context
-from cutwright.search.diving import dive
-from cutwright.search.lp import Lp
-from cutwright.search.master import Master
-from cutwright.search.mip import Mip, MipResult
-from cutwright.search.pricing import Priced
-from cutwright.search.rounding import round_down_and_finish
-from cutwright.search.rows import Column
-from cutwright.search.sequential import finish_sequentially, most_cuts
+from cutwright.basics.arrays import UNLIMITED, Floats, Ints
+from cutwright.exchange.context import Context, Strategy
+from cutwright.exchange.pricing import Offer, Priced, PricingRequest
+from cutwright.exchange.rounding import Relaxation
+from cutwright.fields.settings import setting
+from cutwright.kernels.budget import Budget
+from cutwright.kernels.fills import Fills, best_fills, lay_fill, rule_table
+from cutwright.layouts.lanes import LaneLayout
+from cutwright.layouts.layout import Layout
+from cutwright.layouts.line import LineLayout
+from cutwright.layouts.scaled import ScaledFlaw, ScaledOrder, ScaledStock
+from cutwright.layouts.sheet.layout import SheetLayout, SheetPiece
+from cutwright.model.records import Order, Stock
+from cutwright.policy.sections import Policy
+from cutwright.problem.costing import knives_moved, plan_cost, web_speed
+from cutwright.problem.demand import Demand
+from cutwright.problem.pattern import Pattern, Run
+from cutwright.problem.problem import Kind, MasterRow, Problem
+from cutwright.problem.tariff import Tariff
+from cutwright.problem.terms import CostTerm
+from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.rule import Rule
+from cutwright.rules.selector import Selector
+from cutwright.search.master.choosing import Choice, choose_runs
+from cutwright.search.master.generation import Master
+from cutwright.search.master.lp import Lp
+from cutwright.search.master.mip import Mip, MipResult
+from cutwright.search.master.rows import Column
+from cutwright.search.rounding.built_in import round_down_and_finish
+from cutwright.search.rounding.diving import dive
+from cutwright.search.rounding.sequential import finish_sequentially, most_cuts
 
 __all__ = [
     "UNLIMITED", "Apart", "AtMost", "Budget", "Choice", "Column", "Context", "CostTerm", "Demand", "Fills", "Floats",

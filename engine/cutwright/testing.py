@@ -20,20 +20,27 @@ from typing import Any
 
 from attrs import evolve
 
-from cutwright.engine import Engine
-from cutwright.model.errors import NoPlanError, PluginError, VerificationError
-from cutwright.model.exchange import Offer, PricingRequest, Progress, Rejection, Relaxation, Strategy
+from cutwright.basics.errors import NoPlanError, PluginError, VerificationError
+from cutwright.engine.host import Engine
+from cutwright.engine.replaying import replay
+from cutwright.exchange.acceptance import Rejection
+from cutwright.exchange.context import Strategy
+from cutwright.exchange.pricing import Offer, PricingRequest
+from cutwright.exchange.rounding import Relaxation
+from cutwright.exchange.stopping import Progress
+from cutwright.layouts.layout import Layout
 from cutwright.model.job import Job
-from cutwright.model.pattern import Layout, Pattern, Run
 from cutwright.model.plan import Plan
-from cutwright.model.policy import Policy
-from cutwright.model.validity import BreachError, check_runs, make_pattern
-from cutwright.preparation import PolicySource, load_registry, prepare
-from cutwright.registry import HOOKS, Guard, Plugin, Registry, brief, load_plugin
-from cutwright.replaying import replay
-from cutwright.search.context import Context
+from cutwright.policy.sections import Policy
+from cutwright.preparation.prepared import PolicySource, load_registry, prepare
+from cutwright.problem.pattern import Pattern, Run
+from cutwright.problem.validity import BreachError, check_runs, make_pattern
+from cutwright.registry.calls import Guard, brief
+from cutwright.registry.loading import Plugin, load_plugin
+from cutwright.registry.registry import HOOKS, Registry
 from cutwright.search.incumbent import merged
-from cutwright.search.pricing import _worth
+from cutwright.search.pricing.asking import worth_of
+from cutwright.search.search import Search
 
 __all__ = ["check_plugin", "sample_jobs"]
 
@@ -136,7 +143,7 @@ class _Watch:
         chosen = [name for plugin, name in known if plugin == self.name or name == "lp-round"]
         return list(dict.fromkeys([prepare(job, registry, policy).problem.policy.search.strategy, *chosen]))
 
-    def price_patterns(self, request: PricingRequest, context: Context) -> Offer | None:
+    def price_patterns(self, request: PricingRequest, context: Search) -> Offer | None:
         hook, before = self.hooks["price_patterns"], (request.values.tobytes(), request.caps.tobytes())
         offer = hook.answer(Offer, request=request, context=context)
         _require(before == (request.values.tobytes(), request.caps.tobytes()), hook.guard, "it changed the request")
@@ -148,7 +155,7 @@ class _Watch:
         _require(-math.inf not in worths, hook.guard, "it offered more pieces of an order than request.caps allows")
         _require(not any(_above(b, a) for a, b in pairwise(worths)), hook.guard, "its layouts are not best first")
         if offer.bound is not None:
-            for rival in (each for each in context._registry["price_patterns"] if each.built_in):
+            for rival in (each for each in context.registry["price_patterns"] if each.built_in):
                 if other := rival.answer(Offer, request=request, context=context):
                     worths += _worths(rival.guard, context, request, other.layouts)
             best = max(worths, default=-math.inf)
@@ -156,20 +163,20 @@ class _Watch:
             _require(not _above(best, max(offer.bound, request.floor)), hook.guard, cause)
         return offer
 
-    def accept_pattern(self, pattern: Pattern, context: Context) -> Rejection | None:
+    def accept_pattern(self, pattern: Pattern, context: Search) -> Rejection | None:
         hook, counts = self.hooks["accept_pattern"], dict(pattern.counts)
         first, second = (hook.answer(Rejection, pattern=pattern, context=context) for _ in range(2))
         _require(pattern.counts == counts, hook.guard, "it changed the pattern's counts")
         _require((first is None) == (second is None), hook.guard, f"asked twice about {counts}, it changed its mind")
         return first
 
-    def round_solution(self, relaxation: Relaxation, context: Context) -> Iterator[Sequence[Run]]:
+    def round_solution(self, relaxation: Relaxation, context: Search) -> Iterator[Sequence[Run]]:
         hook = self.hooks["round_solution"]
         for runs in hook.items(Sequence, relaxation=relaxation, context=context):
             _check_plan(hook.guard, context, runs, demand=relaxation.demand)
             yield runs
 
-    def arrange_runs(self, runs: Sequence[Run], context: Context) -> Sequence[Run] | None:
+    def arrange_runs(self, runs: Sequence[Run], context: Search) -> Sequence[Run] | None:
         hook = self.hooks["arrange_runs"]
         arranged: Sequence[Run] | None = hook(runs=runs, context=context)
         if arranged is not None:
@@ -209,18 +216,18 @@ def _above(value: float, limit: float) -> bool:
     return value > limit and not math.isclose(value, limit, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
 
 
-def _worths(guard: Guard, context: Context, request: PricingRequest, layouts: Iterable[Layout]) -> Iterator[float]:
+def _worths(guard: Guard, context: Search, request: PricingRequest, layouts: Iterable[Layout]) -> Iterator[float]:
     for layout in layouts:
         try:
-            yield _worth(context, request, make_pattern(context.problem, request.stock, layout, ""))
+            yield worth_of(context.problem, request, make_pattern(context.problem, request.stock, layout, ""))
         except BreachError:
             continue  # a pricer need not know every limit and rule
         except VerificationError as fault:
             raise guard.fault(f"it offered a layout that cannot be cut: {fault}.") from None
 
 
-def _check_plan(guard: Guard, context: Context, runs: Sequence[Run], **changes: Any) -> None:
-    admitted = all(isinstance(run, Run) and context._gate.holds(run.pattern) for run in runs)
+def _check_plan(guard: Guard, context: Search, runs: Sequence[Run], **changes: Any) -> None:
+    admitted = all(isinstance(run, Run) and context.gate.verdicts.holds(run.pattern) for run in runs)
     _require(admitted, guard, "a plan must be a list of Run(pattern, count), with patterns from Context.admit")
     problem = evolve(context.problem, **changes)
     try:

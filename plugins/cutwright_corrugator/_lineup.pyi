@@ -30,12 +30,12 @@ class Room:
 
     def __init__(self, stock: Sequence[int], row: Sequence[float], sharing: Sequence[int], /) -> None: ...
 
-class Book:
+class CorrugatorJob:
     """Orders, setups and rates. It never changes, so threads may share it."""
 
     def chain(self, steps: Sequence[tuple[int, int]], /) -> Chain: ...
 
-def make_book(
+def make_job(
     quantities: Ints,  # by order: length, low, target, high, goal
     charges: Floats,  # by order: area, overrun, underrun, shortage, the cost of leaving it out
     setups: Ints,  # stock, three times (order, outs), mount, usable
@@ -48,7 +48,7 @@ def make_book(
     scaled: bool,
     most_runs: int,
     most_orders: int,
-) -> Book: ...
+) -> CorrugatorJob: ...
 def best_setups(
     sizes: Ints,  # by lane, narrowest first: order, outs, width, material
     worth: Floats,  # by lane: value, machine cost, reach
@@ -67,7 +67,7 @@ def best_setups(
     """Each order's `each` best setups, best first, as (value, three times (order, outs), penalty)."""
 
 def price_chains(
-    book: Book,
+    job: CorrugatorJob,
     prices: Prices,
     room: Room,
     orders: Sequence[int],
@@ -82,7 +82,7 @@ def price_chains(
     """Of the `limit` best chains under the cutoff, those among some order's `each` best. Width 0 tries them all."""
 
 def dive(
-    book: Book,
+    job: CorrugatorJob,
     prices: Prices,
     room: Room,
     orders: Sequence[int],
@@ -96,7 +96,7 @@ def dive(
     """A new line-up for these orders, which may leave some out. Its LP starts from the `known` chains."""
 
 def improve(
-    book: Book,
+    job: CorrugatorJob,
     prices: Prices,
     room: Room,
     orders: Sequence[int],

@@ -14,7 +14,7 @@ _MOST_NAMED = 5
 
 
 def impossible(planner: Planner) -> str | None:
-    """The cause and what would help, if there is proof. The menu must hold some setup of each order that has one."""
+    """The cause and what would help, if there is proof. Each order that has a setup must have a candidate."""
     problem, missing = planner.problem, planner.missing()
     required, most = int(planner.rates.required.sum()), knives(problem)
     if (runs := -(-required // most)) > problem.max_patterns:
@@ -22,7 +22,7 @@ def impossible(planner: Planner) -> str | None:
             f"no plan exists: {required} orders need at least {runs} runs at {most} to a run, and limits.max_patterns "
             f"leaves {problem.max_patterns}. Raise it, or set costs.shortage to leave orders out."
         )
-    if problem.max_trim != UNLIMITED and (bare := sorted(set(missing) - planner.menu.orders())):
+    if problem.max_trim != UNLIMITED and (bare := sorted(set(missing) - planner.candidates.orders())):
         return (
             f"no plan exists: no setup of {_named(problem, bare)} keeps the side trim within limits.max_trim "
             f"({problem.show(problem.max_trim)}), alone or beside another order. Raise the limit, or add a roll width "

@@ -1,4 +1,4 @@
-"""The state of one corrugator search: the menu, the prices and the best line-up, and the steps that better them."""
+"""The state of one corrugator search: candidate setups, prices, the best line-up, and the steps that better them."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from attrs import frozen
 
 from cutwright.sdk import Budget, Context, Floats, Ints, Run
 from cutwright_corrugator import _lineup
-from cutwright_corrugator._lineup import Book, Chain, Prices
+from cutwright_corrugator._lineup import Chain, CorrugatorJob, Prices
+from cutwright_corrugator.candidates import Candidates
 from cutwright_corrugator.flow import Flow, untrimmed
-from cutwright_corrugator.menu import Menu
 from cutwright_corrugator.rates import Rates
 from cutwright_corrugator.sequence import Block, Slot, line_up, tidy
 from cutwright_corrugator.shares import Share, by_grade, by_thread, share_out
@@ -38,17 +38,17 @@ class Planner:
     def __init__(self, context: Context, family: Family) -> None:
         self.context, self.problem, self._family = context, context.problem, family
         self.rates = Rates(self.problem)
-        self.menu = Menu(context, self.rates)
+        self.candidates = Candidates(context, self.rates)
         self.orders: list[int] = np.flatnonzero(self.rates.caps.any(axis=0)).tolist()
         self.chains: list[Chain] = []
-        self._books: dict[bool, tuple[int, Book]] = {}
+        self._jobs: dict[bool, tuple[int, CorrugatorJob]] = {}
         self._blocks: dict[tuple[tuple[int, int], ...], tuple[Block, dict[Slot, int]]] = {}
         self.follow(untrimmed(self.rates))
 
     def follow(self, flow: Flow) -> None:
         """Take prices from the flow, and from them the quantity of each order to aim for."""
         rates, demand = self.rates, self.problem.demand
-        self.flow, self._books = flow, {}
+        self.flow, self._jobs = flow, {}
         made, cost = rates.cheapest(flow.pieces)
         scaled = self.problem.policy.corrugator.scale_to_max_quantity
         self.goal: Ints = (
@@ -59,18 +59,18 @@ class Planner:
         worth = np.minimum(cost + rates.pattern_change / 2, rates.skip)
         self.prices = Prices(worth.tolist(), flow.stocks.tolist(), [0.0] * len(rates.rows))
 
-    def book(self, *, hopeful: bool = False) -> Book:
-        """Where a plugin may refuse any setup, only a `hopeful` book has those that have not passed the gate."""
+    def job(self, *, hopeful: bool = False) -> CorrugatorJob:
+        """Where a plugin may refuse any setup, only a `hopeful` job has those that have not passed the gate."""
         cleared_only = self.context.vetoes and not hopeful
-        version, book = self._books.get(cleared_only, (None, None))
-        if book is None or version != self.menu.version:
+        version, job = self._jobs.get(cleared_only, (None, None))
+        if job is None or version != self.candidates.version:
             rates, problem, demand = self.rates, self.problem, self.problem.demand
-            setups, run_costs = self.menu.tables(cleared_only=cleared_only)
+            setups, run_costs = self.candidates.tables(cleared_only=cleared_only)
             quantities = np.column_stack([rates.length, demand.low, demand.target, demand.high, self.goal])
             charges = np.column_stack(
                 np.broadcast_arrays(rates.area, rates.overrun, rates.underrun, rates.shortage, rates.skip)
             )
-            book = _lineup.make_book(
+            job = _lineup.make_job(
                 quantities=quantities,
                 charges=charges,
                 setups=setups,
@@ -84,13 +84,13 @@ class Planner:
                 most_runs=self._family.runs,
                 most_orders=self._family.orders,
             )
-            self._books[cleared_only] = self.menu.version, book
-            self.context.spend(400 * len(self.menu))
-        return book
+            self._jobs[cleared_only] = self.candidates.version, job
+            self.context.spend(400 * len(self.candidates))
+        return job
 
     def changes(self) -> list[float]:
         """By mount: what it costs to use it at all."""
-        return [0.0 if self._mounted(k, material) else self.rates.change[k] for k, material in self.menu.mounts]
+        return [0.0 if self._mounted(k, material) else self.rates.change[k] for k, material in self.candidates.mounts]
 
     def cost(self, chains: Sequence[Chain]) -> float:
         changes, mounts = self.changes(), sorted({chain.mount for chain in chains})
@@ -109,29 +109,29 @@ class Planner:
         return np.asarray((self.prices.order - self.rates.finish(self.goal)) / np.maximum(self.goal, 1), float)
 
     def whole(self, chains: Sequence[Chain] = ()) -> Share:
-        return share_out(self.rates, [self.orders], chains, len(self.menu.mounts))[0]
+        return share_out(self.rates, [self.orders], chains, len(self.candidates.mounts))[0]
 
     def construct(self) -> None:
         """Add the orders that the line-up lacks, greedily."""
-        self.offer(self._complete(self.book(), self.chains))
+        self.offer(self._complete(self.job(), self.chains))
 
     def dive(self, known: Sequence[Chain], *, orders: int, longest: int, work: float) -> None:
         """Make a new line-up by diving, for at most so many `orders` at a time and `longest` in a chain."""
-        book = self.book()
-        shares = share_out(self.rates, by_grade(self.rates, self.orders, orders), [], len(self.menu.mounts))
+        job = self.job()
+        shares = share_out(self.rates, by_grade(self.rates, self.orders, orders), [], len(self.candidates.mounts))
 
         def task(share: Share, seed: int, budget: Budget) -> list[Chain]:
             start = share.room, share.orders, known
-            return _lineup.dive(book, self.prices, *start, longest, self.rates.unit, seed, budget.cells)
+            return _lineup.dive(job, self.prices, *start, longest, self.rates.unit, seed, budget.cells)
 
-        self.offer(self._complete(book, self._side_by_side(task, shares, work)))
+        self.offer(self._complete(job, self._side_by_side(task, shares, work)))
 
     def improve(self, steps: int, work: float) -> None:
         """Search the neighbourhoods of the best line-up, on every thread."""
-        book, context = self.book(), self.context
+        job, context = self.job(), self.context
         groups = by_thread(self.rates, self.orders, self.chains, context.threads, context.random)
-        shares = share_out(self.rates, groups, self.chains, len(self.menu.mounts))
-        chains = self._side_by_side(partial(self._improve, book, steps), shares, work)
+        shares = share_out(self.rates, groups, self.chains, len(self.candidates.mounts))
+        chains = self._side_by_side(partial(self._improve, job, steps), shares, work)
         # What a search that was cut short has found is worth keeping, if that takes no time to speak of.
         with context.essential() if len(self.orders) <= _QUICK_TO_SUBMIT else nullcontext():
             self.offer(chains)
@@ -139,20 +139,20 @@ class Planner:
     def vet(self, each: int) -> None:
         """Where a plugin may refuse any setup, take each order's `each` likeliest untried ones through the gate."""
         if self.context.vetoes:
-            self.context.spend(1500 * len(self.menu))
-            for setup in self.menu.untried(self.flow, each):
-                self.menu.clear([setup])
+            self.context.spend(1500 * len(self.candidates))
+            for setup in self.candidates.untried(self.flow, each):
+                self.candidates.clear([setup])
 
     def accepted(self, chains: Iterable[Chain]) -> list[Chain]:
         """Those whose setups pass the gate, at the cost that it gives them."""
-        passed = [chain for chain in chains if self.menu.clear(setup for setup, _ in chain.steps)]
-        book = self.book()
-        return [book.chain(chain.steps) for chain in passed]
+        passed = [chain for chain in chains if self.candidates.clear(setup for setup, _ in chain.steps)]
+        job = self.job()
+        return [job.chain(chain.steps) for chain in passed]
 
     def offer(self, found: Sequence[Chain]) -> None:
         """Take a line-up through the gate, mend it if setups are refused, and keep it if it is the best."""
         while len(chains := self.accepted(found)) < len(found):
-            found = self._complete(self.book(), chains)
+            found = self._complete(self.job(), chains)
         if self.context.best is None or self.cost(chains) < self.cost(self.chains) - 1e-6 * self.rates.unit:
             self.chains = min(chains, self.chains, key=self.cost)
             if not self.missing():
@@ -168,20 +168,20 @@ class Planner:
         found = self.context.run_all(tasks, work)
         return min(found, key=self.cost) if racing else [chain for chains in found for chain in chains]
 
-    def _improve(self, book: Book, steps: int, share: Share, seed: int, budget: Budget) -> list[Chain]:
+    def _improve(self, job: CorrugatorJob, steps: int, share: Share, seed: int, budget: Budget) -> list[Chain]:
         start = share.room, share.orders, share.chains
-        return _lineup.improve(book, self.prices, *start, self.rates.unit, steps, seed, budget.cells)
+        return _lineup.improve(job, self.prices, *start, self.rates.unit, steps, seed, budget.cells)
 
-    def _complete(self, book: Book, chains: Sequence[Chain]) -> list[Chain]:
+    def _complete(self, job: CorrugatorJob, chains: Sequence[Chain]) -> list[Chain]:
         """Place the orders that these chains leave out."""
-        task = partial(self._improve, book, 0, self.whole(chains), self.context.random.getrandbits(63))
+        task = partial(self._improve, job, 0, self.whole(chains), self.context.random.getrandbits(63))
         return self.context.run(task, _PLACING_WORK * max(len(self.orders), 100))
 
     def _mounted(self, k: int, material: int) -> bool:
         return (self.problem.stocks[k].id, list(self.rates.materials)[material]) in self.problem.mounted
 
     def _submit(self) -> None:
-        mounts, setups = self.menu.mounts, {}
+        mounts, setups = self.candidates.mounts, {}
         blocks: dict[int, list[Block]] = {}
         for chain in sorted(self.chains, key=lambda chain: (mounts[chain.mount][::-1], min(chain.orders))):
             block, own = self._block(chain)
@@ -189,7 +189,7 @@ class Planner:
             setups.update(own)
         runs = []
         for slot, layout in line_up(self.problem, [(self._mounted(*mounts[m]), own) for m, own in blocks.items()]):
-            if (pattern := self.menu.pattern(setups[slot], layout)) is None:  # refused in a later phase
+            if (pattern := self.candidates.pattern(setups[slot], layout)) is None:  # refused in a later phase
                 self.chains = [c for c in self.chains if all(setup != setups[slot] for setup, _ in c.steps)]
                 return
             runs.append(Run(pattern, slot.length))
@@ -202,7 +202,7 @@ class Planner:
         if steps not in self._blocks:
             setups = {}
             for setup, length in steps:
-                layouts = tuple(self.menu.layouts(setup))
+                layouts = tuple(self.candidates.layouts(setup))
                 knives = tuple(layout.knives(self.problem) for layout in layouts)
                 setups[Slot(self.problem.stocks[chain.stock], length, layouts, knives)] = setup
             self._blocks[steps] = tidy(list(setups)), setups

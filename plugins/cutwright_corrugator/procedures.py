@@ -20,11 +20,11 @@ ELEMENTS = Family(runs=2, orders=3)
 """One order alone; two in one pattern; two in two patterns; three in two patterns."""
 CHAINS = Family(runs=16, orders=16)
 
-_MENU = 60_000
-"""About how many setups a large order book's menu holds."""
+_CANDIDATES = 60_000
+"""About how many setups a large job has as candidates."""
 _MOST_EACH = 40
 _FEW_ORDERS = 8
-"""Up to so many orders, the menu holds every setup."""
+"""Up to so many orders, every setup is a candidate."""
 _LONGEST_PRICED = 7
 """The most orders in a chain of the master's. Longer ones come from the search of neighbourhoods."""
 _STEP = 1e9
@@ -65,18 +65,18 @@ def elements(context: Context) -> None:
             chains, proved = partition(
                 context, planner.rates, planner.chains, listed, planner.changes(), _STEP * 2**doubling
             )
-            version = planner.menu.version
+            version = planner.candidates.version
             planner.offer(chains)
-            if proved and len(listed) < limit and version == planner.menu.version:
+            if proved and len(listed) < limit and version == planner.candidates.version:
                 break
 
 
 def _start(context: Context, family: Family) -> Planner:
-    """Make a first plan, prove the bound, and stock the menu at the bound's prices."""
+    """Make a first plan, prove the bound, and list candidate setups at the bound's prices."""
     with context.essential(), context.phase("first plan"):
         planner = Planner(context, family)
         prove(context, planner.rates, planner.flow, 0.0)
-        planner.menu.stock_up(planner.flow, 3)
+        planner.candidates.add_best(planner.flow, 3)
         planner.vet(3)
         planner.construct()
     if not planner.orders:
@@ -86,16 +86,16 @@ def _start(context: Context, family: Family) -> Planner:
     if cause := impossible(planner):
         raise NoPlanError(cause)
     context.state_prices(planner.flow.pieces, planner.flow.stocks)
-    each = min(max(_MENU // int(np.count_nonzero(planner.rates.caps)), 6), _MOST_EACH)
+    each = min(max(_CANDIDATES // int(np.count_nonzero(planner.rates.caps)), 6), _MOST_EACH)
     with context.phase("setups"):
-        planner.menu.stock_up(planner.flow, 2000 if len(planner.orders) <= _FEW_ORDERS else each)
-        planner.menu.ask_pricers(planner.flow.pieces, planner.flow.stocks)
+        planner.candidates.add_best(planner.flow, 2000 if len(planner.orders) <= _FEW_ORDERS else each)
+        planner.candidates.ask_pricers(planner.flow.pieces, planner.flow.stocks)
         planner.vet(10)
         planner.dive([], orders=64, longest=4, work=_STEP)
         for _ in range(3):
             if planner.missing():  # limits or vetoes may leave an order only setups that rank low
                 each *= 4
-                planner.menu.stock_up(planner.flow, each)
+                planner.candidates.add_best(planner.flow, each)
                 planner.vet(each)
                 planner.improve(steps=10 * len(planner.orders), work=_STEP / 4)
     return planner
@@ -111,7 +111,7 @@ def _generate(planner: Planner, width: int, rounds: int) -> Master:
             break
         planner.prices = prices
         if done % 4 == 0:
-            planner.menu.ask_pricers(planner.piece_prices(), np.array(prices.stock))
+            planner.candidates.ask_pricers(planner.piece_prices(), np.array(prices.stock))
         added = master.add(_price(planner, width, -1e-3 * rates.unit, 100 * len(planner.orders), each=4))
         if not added and master.settled:
             break
@@ -128,7 +128,7 @@ def _relaxation(planner: Planner, master: Master) -> Relaxation:
     for chain, use in master.usage():
         covered[chain.orders] += use
         for setup, length in chain.steps:
-            if pattern := planner.menu.pattern(setup):
+            if pattern := planner.candidates.pattern(setup):
                 lengths[pattern] = lengths.get(pattern, 0.0) + use * length
         cost += use * (chain.cost - rates.pattern_change * len(chain.steps))
     unmet = np.where(rates.required & (covered < 1 - 1e-6), (1 - covered) * problem.demand.low, 0.0)
@@ -146,7 +146,7 @@ def _relaxation(planner: Planner, master: Master) -> Relaxation:
 def _price(planner: Planner, width: int, cutoff: float, limit: int, each: int) -> list[Chain]:
     """Chains whose reduced cost is below the cutoff."""
     search = partial(
-        _lineup.price_chains, planner.book(hopeful=True), planner.prices, planner.whole().room, planner.orders
+        _lineup.price_chains, planner.job(hopeful=True), planner.prices, planner.whole().room, planner.orders
     )
 
     def task(budget: Budget) -> list[Chain]:

@@ -21,7 +21,7 @@ def within_range(problem: Problem) -> bool:
     return max(stock.width for stock in problem.stocks) * sum(problem.demand.high.tolist()) < UNLIMITED
 
 
-class Workshop:
+class KernelJob:
     """The kernel's copy of a problem. It learns of vetoes and of plugins' charges as its patterns meet the gate."""
 
     def __init__(self, context: Context, prices: Floats | None = None, *, setup: float, knife: float) -> None:
@@ -44,7 +44,7 @@ class Workshop:
         duals = [0.0] * len(widths) if prices is None else prices.tolist()
         varied = len(stocks) > 1 or (demand.low < demand.high).any() or costs.shortage is not None
         ranges = demand.low.tolist(), demand.target.tolist(), demand.high.tolist()
-        self.job = _setups.Job(
+        self.native = _setups.Job(
             list(zip(widths, *ranges, duals, underrun, strict=True)),
             stocks,
             [self._knives(problem.standing.get(machine, frozenset())) for machine in self._machines],
@@ -93,7 +93,7 @@ class Workshop:
             if pattern := self._context.admit(stock, layout):
                 break
         if pattern is None or not math.isclose(pattern.cost, cost, abs_tol=1e-7 * self.unit):
-            self.job.learn(index, pieces, pattern.cost if pattern else NEVER)
+            self.native.learn(index, pieces, pattern.cost if pattern else NEVER)
             self.surprises += 1
         return pattern
 

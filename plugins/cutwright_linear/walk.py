@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from cutwright.sdk import UNLIMITED, Budget, Context, Run
-from cutwright_linear.setups import Cut, Workshop
+from cutwright_linear.setups import Cut, KernelJob
 
 _LONGEST_STRIDE = 10**6
 """In new fillings between two visits to the gate, once a plugin has had a say."""
@@ -21,9 +21,9 @@ _WORK_PER_RUN = 20_000
 class Walk:
     """It may start from part of a plan. Its patterns meet the gate only when there is need."""
 
-    def __init__(self, context: Context, shop: Workshop, runs: Sequence[Run], penalty: float) -> None:
+    def __init__(self, context: Context, job: KernelJob, runs: Sequence[Run], penalty: float) -> None:
         """`penalty` is charged for each run that is too short, and each above `limits.max_patterns`."""
-        self._context, self._shop = context, shop
+        self._context, self._job = context, job
         self._stride = 4 if context.vetoes else UNLIMITED
         self._estimated = any(term.per_run or term.per_change or term.per_plan for term in context.problem.terms)
         self.penalty = penalty
@@ -32,7 +32,7 @@ class Walk:
         self.move_to(runs)
 
     def move_to(self, runs: Sequence[Run]) -> None:
-        self._cuts = self._sound = self._shop.cuts(runs)
+        self._cuts = self._sound = self._job.cuts(runs)
         self._cost = self._record = math.inf
 
     def raise_penalty(self, factor: float) -> None:
@@ -69,20 +69,20 @@ class Walk:
         return problem.policy.costs.shortage is None and max(lacking) > 0
 
     def _search(self, floor: float, seed: int, budget: Budget) -> tuple[float, list[Cut]]:
-        return self._shop.job.improve(self._cuts, self.penalty, self._stride, floor, seed, budget.cells)
+        return self._job.native.improve(self._cuts, self.penalty, self._stride, floor, seed, budget.cells)
 
     def _hand_over(self, *, offer: bool) -> bool:
         """Take the plan through the gate, and go back if it is not what the kernel thought.
 
         Where plugins see what the kernel cannot, a long stride would nearly always hit a veto: so adapt it.
         """
-        context, shop, problem = self._context, self._shop, self._context.problem
-        surprises = shop.surprises
-        runs = shop.runs(self._cuts)
+        context, job, problem = self._context, self._job, self._context.problem
+        surprises = job.surprises
+        runs = job.runs(self._cuts)
         fits = runs is not None and all(row.load(problem, runs) <= row.limit + 1e-9 for row in problem.rows)
         if runs is not None and fits and offer:
             context.submit(runs)
-        if fits and shop.surprises == surprises:
+        if fits and job.surprises == surprises:
             self._sound = self._cuts
             self._stride = max(self._stride, min(2 * self._stride, _LONGEST_STRIDE))
             return True

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from cutwright import hookimpl
 from cutwright.sdk import Context, Offer, PricingRequest, Strategy
-from cutwright_sheet import procedures
+from cutwright_sheet.pricing.procedures import SUMMARIES
 
 
 @hookimpl
@@ -15,16 +15,16 @@ def strategies() -> Iterator[Strategy]:
     yield Strategy(
         "exact", "sheet", _exact, summary="best-first search or CP-SAT, under a model of every mix of pieces"
     )
-    yield from procedures.STRATEGIES
+    yield from (Strategy(name, "sheet", _alone, summary=summary) for name, summary in SUMMARIES.items())
 
 
 @hookimpl
 def price_patterns(request: PricingRequest, context: Context) -> Offer | None:
     if context.problem.kind.name != "sheet":
         return None
-    from cutwright_sheet import free, pricing
+    from cutwright_sheet.pricing import free, guillotine
 
-    price = pricing.price if context.problem.policy.sheet.cuts == "guillotine" else free.price
+    price = guillotine.price if context.problem.policy.sheet.cuts == "guillotine" else free.price
     return price(request, context)
 
 
@@ -32,6 +32,13 @@ def _auto(context: Context) -> None:
     from cutwright_sheet.auto import solve
 
     solve(context)
+
+
+def _alone(context: Context) -> None:
+    from cutwright_sheet.planning import quantities, single
+
+    for _ in (single if single.applies(context.problem) else quantities).rounds(context):
+        context.check()
 
 
 def _exact(context: Context) -> None:

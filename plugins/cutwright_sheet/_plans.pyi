@@ -1,4 +1,4 @@
-"""Whole plans for sheet jobs. Sizes and positions are folded; native/plans/shop.hpp explains each field."""
+"""Whole plans for sheet jobs. Sizes and positions are folded; native/plans/job.hpp explains each field."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -50,7 +50,7 @@ class Saw:
 class Refusal:
     def __init__(self, stock: int, exact: bool, pieces: Sequence[_Pair], /) -> None: ...
 
-class Shop:
+class SheetJob:
     def __init__(
         self,
         orders: Sequence[Order],
@@ -67,11 +67,11 @@ class Shop:
         /,
     ) -> None: ...
 
-def first_plan(shop: Shop, runs: Sequence[_Cutting], seed: int, cells: NDArray[np.int64], /) -> list[_Cutting]:
+def first_plan(job: SheetJob, runs: Sequence[_Cutting], seed: int, cells: NDArray[np.int64], /) -> list[_Cutting]:
     """These runs and then greedy ones, for as much of the demand as fits. Seed 0 leaves nothing to chance."""
 
 def improve(
-    shop: Shop,
+    job: SheetJob,
     runs: Sequence[_Cutting],
     goal: float,
     plain: bool,

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from cutwright.sdk import UNLIMITED, Context
-from cutwright_sheet import bounds, free, listing, planner, quantities, single
-from cutwright_sheet.correction import counts_runs
+from cutwright_sheet.bounds import programme
+from cutwright_sheet.planning import listing, quantities, ruin_recreate, single
+from cutwright_sheet.planning.value_correction import counts_runs
+from cutwright_sheet.pricing import free
 
 _REPEATS = 4
 """From so many pieces an order on, patterns repeat enough for the LP to lead."""
@@ -34,13 +36,13 @@ def solve_exactly(context: Context) -> None:
 
 
 def _by_shape(context: Context) -> Iterator[_Search]:
-    problem, recreation = context.problem, planner.of(context).rounds()
+    problem, recreation = context.problem, ruin_recreate.of(context).rounds()
     if single.applies(problem):
         yield _Search(_single_sheet(context), 1)
         yield _Search(recreation, 0.1, 1e8)
         return
     orders, pieces = len(problem.orders), problem.demand.high.sum(dtype=float)
-    yield _Search(bounds.by_programme(context), 1, 2e7)
+    yield _Search(programme.by_programme(context), 1, 2e7)
     yield _Search(listing.rounds(context, _MIXES["auto"]), 0.5, 5e7)
     repeats = pieces / orders / max(1, orders / _MOST_ORDERS_FOR_LP) ** 2
     if repeats >= _REPEATS:
@@ -54,7 +56,7 @@ def _by_shape(context: Context) -> Iterator[_Search]:
         yield _Search(quantities.rounds(context), 0.5, 1e8 + 1e5 * orders**2)
         return
     if problem.policy.sheet.cuts == "guillotine":
-        yield _Search(bounds.by_patterns(context), 0.4, 1e8 + 5e4 * orders**2)
+        yield _Search(programme.by_patterns(context), 0.4, 1e8 + 5e4 * orders**2)
     yield _Search(quantities.rounds(context), 0.25, 2e8 + 4e5 * orders**2)
 
 
@@ -62,8 +64,8 @@ def _by_proof(context: Context) -> Iterator[_Search]:
     if single.applies(context.problem):
         yield _Search(_single_sheet(context), 1)
         return
-    yield _Search(planner.of(context).rounds(), 0.1)
-    yield _Search(bounds.by_programme(context), 1, 1e8)
+    yield _Search(ruin_recreate.of(context).rounds(), 0.1)
+    yield _Search(programme.by_programme(context), 1, 1e8)
     yield _Search(listing.rounds(context, _MIXES["exact"]), 1, 2e8)
     yield _Search(quantities.rounds(context), 0.5, 4e8)
 
@@ -74,17 +76,17 @@ def _single_sheet(context: Context) -> Iterator[None]:
         return
     steps = single.rounds(context, free.search)
     yield next(steps)
-    yield from bounds.by_programme(context)
+    yield from programme.by_programme(context)
     yield from steps
 
 
 def _solve(context: Context, searches: Callable[[Context], Iterator[_Search]]) -> None:
-    plans = planner.of(context)
+    plans = ruin_recreate.of(context)
     polish = min(_MOST_POLISH, _POLISH_PER_PIECE * context.problem.demand.high.sum(dtype=float))
     failed = finished = False
     try:
         plans.start()
-        bounds.by_counting(context)
+        programme.by_counting(context)
         due = 10 * polish
         for _ in _in_turns(context, list(searches(context))):
             # The clock may end the search at any moment, so the best plan is polished on the way.

@@ -6,7 +6,7 @@ import pytest
 
 import cutwright
 from cutwright.audit.certificate import _placed
-from cutwright.preparation import load_registry, prepare
+from cutwright.preparation.prepared import load_registry, prepare
 from support.embedding import rolls, solve
 
 

@@ -76,6 +76,6 @@ def test_a_replay_that_parts_names_the_library_that_changed(tmp_path, monkeypatc
     plugin = Fickle()
     solve(rolls(), plugins=[plugin], audit=tmp_path / "t")
     plugin.refuses, versions = False, runtime_versions()
-    monkeypatch.setattr("cutwright.replaying.runtime_versions", lambda: {**versions, "ortools": "99"})
+    monkeypatch.setattr("cutwright.engine.replaying.runtime_versions", lambda: {**versions, "ortools": "99"})
     with pytest.raises(cutwright.VerificationError, match=f"ortools was {versions['ortools']} and is 99"):
         cutwright.replay(tmp_path / "t", plugins=[plugin])

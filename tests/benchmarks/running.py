@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import cutwright
-from cutwright.preparation import prepare
-from cutwright.registry import Registry, built_in_plugins
+from cutwright.preparation.prepared import prepare
+from cutwright.registry.loading import built_in_plugins
+from cutwright.registry.registry import Registry
 
 
 @dataclass

@@ -2,7 +2,7 @@ import sys
 import threading
 
 from cutwright.cli.progress import live_progress
-from cutwright.model.exchange import Progress
+from cutwright.exchange.stopping import Progress
 from support.reports import Terminal
 
 

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from cutwright.model import limits
+from cutwright.basics import limits
 from support.inputs import faults, load, ods, xlsx
 
 TABLE = {"A": [["width", "qty"], [100, 1]]}

@@ -10,7 +10,7 @@ import pytest
 from ezdxf import recover
 from python_calamine import CalamineWorkbook
 
-from cutwright.report import cut_list, dxf, workbook
+from cutwright.report.machine import cut_list, dxf, workbook
 from cutwright.report.text import printable
 from support.reports import FOREIGN, HOSTILE, bars, boards, inches, named, tilted, web
 

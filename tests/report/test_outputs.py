@@ -33,7 +33,7 @@ def test_the_ending_picks_the_format(tmp_path, name, opening):
     [("a.labels.pdf", "labels"), ("labels.pdf", "labels"), ("a-labels.pdf", "labels"), ("nolabels.pdf", "run_sheet")],
 )
 def test_labels_are_a_pdf_that_is_named_so(tmp_path, monkeypatch, name, module):
-    monkeypatch.setattr(f"cutwright.report.{module}.render", lambda plan: b"chosen")
+    monkeypatch.setattr(f"cutwright.report.print.{module}.render", lambda plan: b"chosen")
     save_plan(bars(), tmp_path / name)
     assert (tmp_path / name).read_bytes() == b"chosen"
 
@@ -123,12 +123,12 @@ def test_json_and_plain_text_import_nothing_heavy(tmp_path):
     code = """
 import pickle, sys
 from cutwright.report.outputs import check_output, save_plan
-from cutwright.report.terminal import print_plan
+from cutwright.report.terminal.summary import print_plan
 plan = pickle.load(sys.stdin.buffer)
 check_output("plan.pdf", "linear")
 save_plan(plan, "plan.json")
 print_plan(plan, sys.stdout)
-print(sorted({"rich", "fpdf", "ezdxf", "openpyxl", "cutwright.report.drawing"} & set(sys.modules)))
+print(sorted({"rich", "fpdf", "ezdxf", "openpyxl", "cutwright.report.pictures.drawing"} & set(sys.modules)))
 """
     done = subprocess.run([sys.executable, "-c", code], input=pickle.dumps(bars()), cwd=tmp_path, capture_output=True)
     assert done.stdout.splitlines()[-1] == b"[]", done.stderr

@@ -6,9 +6,9 @@ import re
 import pypdf
 import pytest
 
-from cutwright.report import labels, run_sheet
-from cutwright.report.marks import Label, Picture
-from cutwright.report.pdf import A4, open_pdf
+from cutwright.report.pictures.marks import Label, Picture
+from cutwright.report.print import labels, run_sheet
+from cutwright.report.print.pdf import A4, open_pdf
 from cutwright.report.text import isolated, printable
 from support.reports import FOREIGN, HOSTILE, bars, boards, inches, named, web
 

@@ -3,11 +3,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cutwright.report import instructions, poster
+from cutwright.report import instructions
 from cutwright.report.colours import PALETTE, colouring
-from cutwright.report.lettering import Letterer
-from cutwright.report.marks import Label, Outline, estimate
-from cutwright.report.picture import Painter
+from cutwright.report.pictures import poster
+from cutwright.report.pictures.lettering import Letterer
+from cutwright.report.pictures.marks import Label, Outline, estimate
+from cutwright.report.pictures.picture import Painter
 from cutwright.report.text import printable, unfenced
 from cutwright.report.view import View
 from support.reports import FOREIGN, HOSTILE, along, bars, boards, named, planned, rolls, tilted, web

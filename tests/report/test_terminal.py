@@ -3,8 +3,8 @@ import re
 
 import pytest
 
-from cutwright.report.bars import bar
-from cutwright.report.terminal import print_plan
+from cutwright.report.terminal.bars import bar
+from cutwright.report.terminal.summary import print_plan
 from cutwright.report.text import cells
 from cutwright.report.view import View
 from support.reports import FOREIGN, HOSTILE, Terminal, bars, boards, inches, named, on_sheet, planned, printed, web

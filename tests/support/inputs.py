@@ -7,7 +7,7 @@ import pytest
 
 import cutwright
 from cutwright.policy import gather_layers
-from cutwright.preparation import policy_extensions
+from cutwright.preparation.extensions import policy_extensions
 
 EXTENSIONS = policy_extensions(cutwright.Engine()._registry)
 

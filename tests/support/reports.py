@@ -4,9 +4,9 @@ import io
 from functools import cache
 
 import cutwright
-from cutwright.model.exchange import Strategy
-from cutwright.model.pattern import Run
-from cutwright.report.terminal import print_plan
+from cutwright.exchange.context import Strategy
+from cutwright.problem.pattern import Run
+from cutwright.report.terminal.summary import print_plan
 
 HOSTILE = ["<script>alert(1)</script>", "=SUM(A1)", "[bold]red[/]", "\x1b[2Jwiped", '"><b>&amp;', "{nb} 5%%c ^J"]
 FOREIGN = ["侧板 扉 문짝", "Дверь левая", "Πόρτα", "باب المطبخ", "מדף עליון", "ชั้นวาง"]

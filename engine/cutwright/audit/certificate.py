@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from cutwright.knapsack.budget import Budget
-from cutwright.knapsack.fills import best_fills
-from cutwright.model.bounds import CostSteps, priced_bound
-from cutwright.model.errors import VerificationError
-from cutwright.model.problem import Problem
-from cutwright.model.scaled import ScaledStock
+from cutwright.basics.errors import VerificationError
+from cutwright.kernels.budget import Budget
+from cutwright.kernels.fills import best_fills
+from cutwright.layouts.scaled import ScaledStock
+from cutwright.problem.bounds import CostSteps, priced_bound
+from cutwright.problem.problem import Problem
 
 _WORK = (1e7, 3e8)
 """For all stocks together, at the first try and the second. A knapsack that is cut short gives a weaker bound, but a

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cutwright.audit.trail import FIRST_HASH, KEYED, key_bytes, seal
-from cutwright.model.errors import InputError, VerificationError
+from cutwright.basics.errors import InputError, VerificationError
 
 Line = dict[str, Any]
 

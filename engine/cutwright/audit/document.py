@@ -12,12 +12,12 @@ import numpy as np
 from attrs import frozen
 
 from cutwright.audit.remnants import remnant_stocks
-from cutwright.model.costing import knives_moved, plan_cost, run_cost
-from cutwright.model.demand import Floats, Ints
-from cutwright.model.pattern import Run
+from cutwright.basics.arrays import Floats, Ints
+from cutwright.layouts.scaled import ScaledStock
 from cutwright.model.plan import PLAN_FORMAT
-from cutwright.model.problem import Problem
-from cutwright.model.scaled import ScaledStock
+from cutwright.problem.costing import knives_moved, plan_cost, run_cost
+from cutwright.problem.pattern import Run
+from cutwright.problem.problem import Problem
 
 Document = dict[str, Any]
 

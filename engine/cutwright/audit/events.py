@@ -12,10 +12,10 @@ import numpy as np
 
 from cutwright.audit.record import plan_sha256
 from cutwright.audit.trail import TRAIL_FORMAT, Trail
-from cutwright.model.pattern import Run
-from cutwright.model.problem import Problem
-from cutwright.model.rules import Apart, AtMost
-from cutwright.registry import Plugin
+from cutwright.problem.pattern import Run
+from cutwright.problem.problem import Problem
+from cutwright.registry.loading import Plugin
+from cutwright.rules.restrictions import Apart, AtMost
 
 
 @cache

@@ -7,8 +7,8 @@ from typing import Any
 
 from cutwright.audit.chain import Line
 from cutwright.audit.record import Record, TrailSource, read_record, well_formed
-from cutwright.model.errors import InputError
-from cutwright.model.source import nearest, quoted
+from cutwright.basics.errors import InputError
+from cutwright.fields.source import nearest, quoted
 
 _EXAMPLES = 3
 _CHAIN_FIELDS = ("event", "seq", "timestamp", "hash")

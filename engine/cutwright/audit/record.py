@@ -19,7 +19,7 @@ from attrs import evolve, frozen
 
 from cutwright.audit.chain import Line, check_ending, read_trail
 from cutwright.audit.trail import TRAIL_FORMAT, Audit
-from cutwright.model.errors import InputError, VerificationError
+from cutwright.basics.errors import InputError, VerificationError
 from cutwright.model.job import Job
 
 TrailSource = Audit | str | os.PathLike[str]

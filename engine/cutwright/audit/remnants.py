@@ -9,10 +9,10 @@ from typing import Any
 
 from attrs import evolve
 
-from cutwright.model.job import Flaw, Stock
-from cutwright.model.pattern import Pattern, Run
-from cutwright.model.problem import Problem
-from cutwright.model.settings import Record
+from cutwright.fields.settings import Record
+from cutwright.model.records import Flaw, Stock
+from cutwright.problem.pattern import Pattern, Run
+from cutwright.problem.problem import Problem
 
 
 def remnant_stocks(problem: Problem, runs: Sequence[Run], *, priced: bool) -> Iterator[dict[str, Any]]:

@@ -22,7 +22,7 @@ from typing import Any, BinaryIO
 
 from attrs import field, frozen
 
-from cutwright.model.errors import CutwrightError, InputError
+from cutwright.basics.errors import CutwrightError, InputError
 
 TRAIL_FORMAT = "cutwright.trail/1"
 FIRST_HASH = "0" * 64

@@ -11,12 +11,12 @@ from attrs import frozen
 
 from cutwright.audit.certificate import bound_from_duals
 from cutwright.audit.document import certified
-from cutwright.model.costing import objective, plan_cost
-from cutwright.model.errors import VerificationError
-from cutwright.model.pattern import Run
+from cutwright.basics.errors import VerificationError
 from cutwright.model.plan import PLAN_FORMAT
-from cutwright.model.problem import Problem
-from cutwright.model.validity import check_runs, make_pattern
+from cutwright.problem.costing import objective, plan_cost
+from cutwright.problem.pattern import Run
+from cutwright.problem.problem import Problem
+from cutwright.problem.validity import check_runs, make_pattern
 
 
 @frozen

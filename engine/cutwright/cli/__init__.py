@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from cutwright.model.errors import CutwrightError, InputError, NoPlanError, VerificationError
+from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, VerificationError
 
 COMMANDS = {
     "solve": "plan a job",

@@ -11,19 +11,19 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from cutwright.audit.trail import Audit
-from cutwright.batch import BatchResult, solve_each
+from cutwright.basics.errors import CutwrightError, InputError
 from cutwright.cli import _report, say
 from cutwright.cli.inputs import add_input_arguments, read_overrides
 from cutwright.cli.session import at_least, read_job, require_extra, writers_of
 from cutwright.cli.trail_flags import add_key_arguments, read_audit_key
-from cutwright.model.errors import CutwrightError, InputError
+from cutwright.engine.batch import BatchResult, solve_each
+from cutwright.engine.workers import WorkerPool, default_workers
 from cutwright.model.job import Job
 from cutwright.policy import gather_layers
-from cutwright.preparation import load_registry, with_time_limit
-from cutwright.registry import Registry
+from cutwright.preparation.prepared import load_registry, with_time_limit
+from cutwright.registry.registry import Registry
 from cutwright.report.outputs import Writer, check_output, save_plan, write_whole
 from cutwright.report.text import counted, number, printable
-from cutwright.workers import WorkerPool, default_workers
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -14,21 +14,22 @@ from attrs import frozen
 
 from cutwright.audit.trail import open_trail
 from cutwright.audit.verify import read_runs
+from cutwright.basics.cancellation import Cancellation
+from cutwright.basics.errors import InputError, NoPlanError, VerificationError
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, add_input_arguments
 from cutwright.cli.progress import live_progress
 from cutwright.cli.session import interruptibly, open_job
-from cutwright.model.cancellation import Cancellation
-from cutwright.model.costing import plan_cost
-from cutwright.model.errors import InputError, NoPlanError, VerificationError
+from cutwright.engine.host import registry_of
+from cutwright.engine.solving import Solve
+from cutwright.fields.source import quoted
 from cutwright.model.plan import Plan
-from cutwright.model.problem import Problem
-from cutwright.model.source import quoted
-from cutwright.model.validity import check_runs
-from cutwright.preparation import Prepared, prepare
-from cutwright.registry import Registry
-from cutwright.report.comparison import Entry, print_comparison
-from cutwright.solving import Solve
+from cutwright.preparation.prepared import Prepared, prepare
+from cutwright.problem.costing import plan_cost
+from cutwright.problem.problem import Problem
+from cutwright.problem.validity import check_runs
+from cutwright.registry.registry import Registry
+from cutwright.report.terminal.comparison import Entry, print_comparison
 
 
 @frozen
@@ -51,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     engine, inputs = open_job(arguments)
-    variants = list(_variants(arguments, inputs, engine._registry))
+    variants = list(_variants(arguments, inputs, registry_of(engine)))
     if len(variants) < 2:
         raise InputError("there is nothing to compare. Give --policy or --strategy twice, or --vary KEY=A|B.")
     if len(arguments.policies) > 1 and inputs.job.policy is not None:

@@ -11,7 +11,7 @@ from typing import Any
 from cutwright.audit.explain import explain
 from cutwright.audit.record import well_formed
 from cutwright.cli.trail_flags import add_trail_arguments, read_trail_source
-from cutwright.model.source import listed
+from cutwright.fields.source import listed
 from cutwright.report.text import counted, number, printable
 
 _MOST_REFUSALS = 12

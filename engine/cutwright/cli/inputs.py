@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from cutwright.model.errors import InputError
-from cutwright.model.source import quoted
+from cutwright.basics.errors import InputError
+from cutwright.fields.source import quoted
 
 if TYPE_CHECKING:
     from cutwright.io.loading import Reader

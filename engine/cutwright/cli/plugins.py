@@ -11,8 +11,9 @@ from cutwright.cli.inputs import add_input_arguments, read_overrides
 from cutwright.cli.session import read_job
 from cutwright.model.job import Job
 from cutwright.policy import gather_layers
-from cutwright.preparation import load_registry
-from cutwright.registry import GROUP, HOOKS, Registry
+from cutwright.preparation.prepared import load_registry
+from cutwright.registry.loading import GROUP
+from cutwright.registry.registry import HOOKS, Registry
 from cutwright.report.text import printable
 
 _OFF = "not loaded until a policy or --plugin names it"

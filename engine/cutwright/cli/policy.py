@@ -7,22 +7,22 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, add_input_arguments, read_overrides
 from cutwright.cli.session import open_job
-from cutwright.documents.files import read_bytes
-from cutwright.engine import Engine
+from cutwright.engine.host import Engine, registry_of
+from cutwright.fields.documents.files import read_bytes
+from cutwright.fields.measures import UNITS, unit_named
+from cutwright.fields.source import key_of, quoted, suggest
 from cutwright.io.contents import recognise
-from cutwright.io.grid import Reading
-from cutwright.model.errors import InputError
+from cutwright.io.tables.grid import Reading
 from cutwright.model.job import Job
 from cutwright.model.job_reading import KINDS
-from cutwright.model.kind import Kind
-from cutwright.model.measures import UNITS, unit_named
-from cutwright.model.source import key_of, quoted, suggest
 from cutwright.policy import gather_layers, shipped_policies
 from cutwright.policy.listing import idle_keys, list_policy
-from cutwright.preparation import policy_extensions
+from cutwright.preparation.extensions import policy_extensions
+from cutwright.problem.problem import Kind
 from cutwright.report.text import printable
 
 
@@ -91,7 +91,7 @@ def _is_job(name: str) -> bool:
 def _resolved(engine: Engine, inputs: Inputs) -> tuple[int, str]:
     """The number of keys that have no effect, and the listing."""
     layers = gather_layers(inputs.job, inputs.policy, inputs.overrides)
-    registry = engine._registry.extended((), layers.plugins)
+    registry = registry_of(engine).extended((), layers.plugins)
     kinds = [*KINDS, *(kind.name for _, kind in registry.collect("kinds", Kind))]
     if inputs.job.kind not in kinds:
         raise InputError(f"kind: {quoted(inputs.job.kind)} is not known. {suggest(inputs.job.kind, kinds)}")

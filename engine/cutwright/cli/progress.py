@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cutwright.report.text import number, percent, printable
 
 if TYPE_CHECKING:
-    from cutwright.model.exchange import Progress
+    from cutwright.exchange.stopping import Progress
 
 
 @contextmanager

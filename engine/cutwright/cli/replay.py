@@ -6,12 +6,12 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.session import writers_of
 from cutwright.cli.trail_flags import add_trail_arguments, read_trail_source
-from cutwright.model.errors import InputError
-from cutwright.preparation import load_registry
-from cutwright.replaying import replay
+from cutwright.engine.replaying import replay
+from cutwright.preparation.prepared import load_registry
 from cutwright.report.outputs import check_place, save_plan
 from cutwright.report.text import counted
 

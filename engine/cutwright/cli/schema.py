@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser, Namespace
 
-from cutwright.engine import Engine
+from cutwright.engine.host import Engine, registry_of
 from cutwright.io.plan_schema import plan_schema
 from cutwright.io.schemas import DIALECT, job_schema, policy_schema
-from cutwright.preparation import policy_extensions
+from cutwright.preparation.extensions import policy_extensions
 
 _FROM_POLICY = {"job": job_schema, "policy": dict, "plan": plan_schema}
 
@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    policy = policy_schema(*policy_extensions(Engine(plugins=arguments.plugin)._registry))
+    policy = policy_schema(*policy_extensions(registry_of(Engine(plugins=arguments.plugin))))
     schema = _FROM_POLICY[arguments.document](policy)  # type: ignore[operator]
     print(json.dumps({"$schema": DIALECT, "title": f"Cutwright {arguments.document}", **schema}, indent=2))
     return 0

@@ -9,15 +9,15 @@ from pathlib import Path
 
 from attrs import fields
 
+from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.session import at_least, require_extra
 from cutwright.cli.trail_flags import add_key_arguments, add_secret_arguments, read_key, read_secret
-from cutwright.model.errors import InputError
+from cutwright.engine.workers import default_workers
 from cutwright.model.job import Job
 from cutwright.policy import gather_layers, shipped_policies
-from cutwright.preparation import load_registry
+from cutwright.preparation.prepared import load_registry
 from cutwright.service.settings import Settings
-from cutwright.workers import default_workers
 
 _LIMITS = {
     "max_queue": ("N", at_least(0), "how many jobs may wait for a worker"),

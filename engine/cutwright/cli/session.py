@@ -13,13 +13,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cutwright.basics.cancellation import Cancellation
+from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, read_inputs
-from cutwright.engine import Engine
-from cutwright.model.cancellation import Cancellation
-from cutwright.model.errors import InputError
+from cutwright.engine.host import Engine, registry_of
 from cutwright.model.plan import Plan
-from cutwright.registry import Guard, Registry, brief
+from cutwright.registry.calls import Guard, brief
+from cutwright.registry.registry import Registry
 
 T = TypeVar("T")
 
@@ -27,7 +28,7 @@ T = TypeVar("T")
 def open_job(arguments: Namespace) -> tuple[Engine, Inputs]:
     """Load the plugins of `--plugin`, read the job with their help, and print what was assumed."""
     engine = Engine(plugins=arguments.plugin)
-    return engine, read_job(arguments, engine._registry)
+    return engine, read_job(arguments, registry_of(engine))
 
 
 def read_job(arguments: Namespace, registry: Registry) -> Inputs:

@@ -7,13 +7,14 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.inputs import add_input_arguments
 from cutwright.cli.progress import live_progress
 from cutwright.cli.session import interruptibly, open_job, writers_of
 from cutwright.cli.trail_flags import add_audit_arguments, read_audit
-from cutwright.documents import read_document
-from cutwright.model.errors import InputError
+from cutwright.engine.host import registry_of
+from cutwright.fields.documents import read_document
 from cutwright.policy import gather_layers
 from cutwright.report.outputs import check_output, save_plan
 
@@ -37,7 +38,7 @@ def run(arguments: Namespace) -> int:
     job, overrides = inputs.job, dict(inputs.overrides)
     if arguments.time_limit is not None:
         overrides["search.time_limit"] = arguments.time_limit
-    writers = writers_of(engine._registry.extended((), gather_layers(job, inputs.policy, overrides).plugins))
+    writers = writers_of(registry_of(engine).extended((), gather_layers(job, inputs.policy, overrides).plugins))
     _check_distinct(arguments)
     for path in arguments.out:
         check_output(path, job.kind, writers)
@@ -61,7 +62,7 @@ def run(arguments: Namespace) -> int:
             say(f"warning: {warning}")
         sys.stdout.write(plan.to_json())
     else:
-        from cutwright.report.terminal import print_plan
+        from cutwright.report.terminal.summary import print_plan
 
         print_plan(plan, sys.stdout)
     return 0

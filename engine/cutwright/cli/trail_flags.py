@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from cutwright.audit.trail import Audit
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
 
 
 def add_secret_arguments(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:

@@ -9,7 +9,7 @@ from cutwright.audit.trail import Audit
 from cutwright.cli.inputs import add_input_arguments
 from cutwright.cli.session import open_job
 from cutwright.cli.trail_flags import add_key_arguments, read_audit_key
-from cutwright.documents import read_document
+from cutwright.fields.documents import read_document
 from cutwright.report.text import printable
 
 

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cutwright.documents import parse_document
-from cutwright.documents.files import decode, label
-from cutwright.io.grid import Grid, Reading
-from cutwright.model import limits
-from cutwright.model.errors import InputError
+from cutwright.basics import limits
+from cutwright.basics.errors import InputError
+from cutwright.fields.documents import parse_document
+from cutwright.fields.documents.files import decode, label
+from cutwright.io.tables.grid import Grid, Reading
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON = re.compile(r"\s*+(?:\{|\[\s*+[\[{\]]|/[/*])")
@@ -29,7 +29,7 @@ class Contents(NamedTuple):
 
 
 def _familiar(text: str) -> bool:
-    from cutwright.io.headers import shows_foreign_header
+    from cutwright.io.tables.headers import shows_foreign_header
 
     return shows_foreign_header(text)
 
@@ -38,7 +38,7 @@ def recognise(path: Path, content: bytes, reading: Reading) -> Contents:
     """Raises InputError if the content is none of these, or is malformed."""
     name = label(path)
     if content.startswith(_WORKBOOKS):
-        from cutwright.io.workbook import read_workbook
+        from cutwright.io.tables.workbook import read_workbook
 
         return Contents(grids=tuple(read_workbook(content, name)))
     if content.startswith(b"%PDF"):
@@ -60,8 +60,8 @@ def recognise(path: Path, content: bytes, reading: Reading) -> Contents:
     if re.match(r"\s*+<[?!a-zA-Z]", text):
         raise InputError(f"{name}: this is a web page or XML. Open it in a spreadsheet, and save it as XLSX or CSV.")
 
-    from cutwright.io.delimited import read_delimited
     from cutwright.io.foreign import from_bpplib
+    from cutwright.io.tables.delimited import read_delimited
 
     document = from_bpplib(text, name, reading)
     return Contents(document) if document else Contents(grids=(read_delimited(text, name, reading),))

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cutwright.io.grid import Grid, Reading, check_extent
-from cutwright.io.tables import Table
-from cutwright.model.errors import InputError
-from cutwright.model.source import Placed, place_of, quoted
+from cutwright.basics.errors import InputError
+from cutwright.fields.source import Placed, place_of, quoted
+from cutwright.io.tables.grid import Grid, Reading, check_extent
+from cutwright.io.tables.records import Table
 
 _BPPLIB = re.compile(r"\s*+([0-9]{1,9})[ \t]*+\n\s*+([0-9.]++)[ \t]*+\n[0-9.\s]++")
 

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from cutwright.documents.files import label, read_bytes
+from cutwright.basics.errors import InputError
+from cutwright.fields.documents.files import label, read_bytes
+from cutwright.fields.measures import UNITS, unit_named
+from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted, suggest
 from cutwright.io.contents import Contents, recognise
-from cutwright.io.grid import Reading
-from cutwright.model.errors import InputError
+from cutwright.io.tables.grid import Reading
 from cutwright.model.job import Job
-from cutwright.model.measures import UNITS, unit_named
-from cutwright.model.source import InUnit, Placed, amended, key_of, place_of, quoted, suggest
 
 if TYPE_CHECKING:
-    from cutwright.io.tables import Table
+    from cutwright.io.tables.records import Table
 
 FilePath = str | os.PathLike[str]
 Reader = Callable[[Path, bytes], Mapping[str, Any] | None]
@@ -69,7 +69,7 @@ def _document(
     if contents.grids is None:
         document = _completed(contents.document, label(path), tables, others, reading)
     else:
-        from cutwright.io.table_jobs import job_from_grids
+        from cutwright.io.tables.jobs import job_from_grids
 
         document = job_from_grids(path, contents.grids, tables, others, reading)
     if lost := [field for field in reading.columns if field not in reading.columns_found]:
@@ -103,7 +103,7 @@ def _reading(
 
 def _column(field: str, header: str) -> tuple[str, str]:
     """A field and its header, whichever way round they were given."""
-    from cutwright.io.vocabulary import ORDER_HEADERS, STOCK_HEADERS
+    from cutwright.io.tables.vocabulary import ORDER_HEADERS, STOCK_HEADERS
 
     known = ORDER_HEADERS | STOCK_HEADERS
     for first, second in ((field, header), (header, field)):
@@ -119,7 +119,7 @@ def _stock_files(paths: Iterable[FilePath], reading: Reading) -> tuple[list[Tabl
         if contents.grids is None:
             records += _listed_stocks(contents.document, label(path), reading)
         else:
-            from cutwright.io.table_jobs import stock_table
+            from cutwright.io.tables.jobs import stock_table
 
             tables.append(stock_table(path, contents.grids, reading))
     return tables, records
@@ -142,7 +142,7 @@ def _listed_stocks(document: Any, name: str, reading: Reading) -> list[Any]:
 
 
 def _stock_of_size(size: str | float) -> Placed:
-    from cutwright.io.cells import sides
+    from cutwright.io.tables.cells import sides
 
     parts = sides(str(size))
     if len(parts) > 2:
@@ -174,7 +174,7 @@ def _completed(document: Any, name: str, tables: list[Table], others: list[Any],
                 "Drop the flag, or change the file."
             )
     if tables:
-        from cutwright.io.table_jobs import stock_records
+        from cutwright.io.tables.jobs import stock_records
 
         others = [*stock_records(tables, document.get("kind"), reading), *others]
     own = document.get(spelling := written.get("stocks", "stocks")) or []

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from cutwright.fields.forms import Format, Unit, nullable
+from cutwright.fields.settings import Record
 from cutwright.io.schemas import Schema
-from cutwright.model.costing import BUILT_IN_TERMS
-from cutwright.model.forms import Format, Unit, nullable
-from cutwright.model.job import Stock
 from cutwright.model.plan import PLAN_FORMAT
-from cutwright.model.settings import Record
+from cutwright.model.records import Stock
+from cutwright.problem.costing import BUILT_IN_TERMS
 
 
 def plan_schema(policy: Schema) -> Schema:

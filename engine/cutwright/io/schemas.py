@@ -8,13 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from cutwright.model import limits
-from cutwright.model.forms import Format, ListOf, Text, Unit, nullable
-from cutwright.model.job import Order, Stock
+from cutwright.basics import limits
+from cutwright.fields.forms import Format, ListOf, Text, Unit, nullable
+from cutwright.fields.settings import Record
 from cutwright.model.job_reading import HEADING, KINDS
-from cutwright.model.policy import POLICY_FORMAT, SECTIONS
-from cutwright.model.rules import Rule
-from cutwright.model.settings import Record
+from cutwright.model.records import Order, Stock
+from cutwright.policy.sections import POLICY_FORMAT, SECTIONS
+from cutwright.rules.rule import Rule
 
 Schema = dict[str, Any]
 

@@ -1,1 +1,1 @@
-"""Jobs, policies, patterns and plans, with their exact measures, checks and costs."""
+"""What a host holds: jobs, their stocks and orders, and plans. Plain data."""

@@ -1,20 +1,21 @@
-"""Turn a job's dictionary into a Job, finding every fault on the way."""
+"""Turn a job's dictionary into the fields of a Job, finding every fault on the way."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
-from cutwright.model import limits
-from cutwright.model.errors import InputError
-from cutwright.model.forms import Data, Format, Text, Unit
-from cutwright.model.job import JOB_FORMAT, Flaw, Job, Order, Stock
-from cutwright.model.notation import Notation, Style
-from cutwright.model.quantities import Quantity
-from cutwright.model.reading import INVALID, At, Form, Scope
-from cutwright.model.settings import Record, settings_of
-from cutwright.model.source import InUnit, Placed, amended, key_of, place_of, quoted
+from cutwright.basics import limits
+from cutwright.basics.errors import InputError
+from cutwright.fields.forms import Data, Format, Text, Unit
+from cutwright.fields.notation import Notation, Style
+from cutwright.fields.quantities import Quantity
+from cutwright.fields.reading import INVALID, At, Form, Scope
+from cutwright.fields.settings import Record, settings_of
+from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted
+from cutwright.model.records import Flaw, Order, Stock
 
+JOB_FORMAT = "cutwright.job/1"
 KINDS = ("linear", "sheet", "corrugator")
 HEADING: dict[str, Form] = {
     "$schema": Text(),
@@ -29,7 +30,7 @@ _PLAIN_KEYS = settings_of(Stock).keys() | settings_of(Order).keys()
 _ADVICE = "Data of your own goes under attributes."
 
 
-def read_job(document: Any) -> Job:
+def read_job_fields(document: Any) -> dict[str, Any]:
     """Raises InputError with all the faults."""
     top = At(Scope(), place_of(document))
     if not isinstance(document, Mapping):
@@ -54,16 +55,16 @@ def read_job(document: Any) -> Job:
         given["notation"][1].read(Quantity("size"), heading["notation"])
     policy = _policy(*given["policy"]) if "policy" in given else None
     scope.faults.check()
-    return Job(
-        kind=scope.kind,
-        name=heading.get("name"),
-        unit=scope.unit,
-        stocks=read_stocks,
-        orders=read_orders,
-        policy=policy,
-        notation=Notation(scope.sizes[0][1]) if "notation" in given else Notation.of(scope.sizes, scope.unit),
-        says_length=reader.says_length,
-    )
+    return {
+        "kind": scope.kind,
+        "name": heading.get("name"),
+        "unit": scope.unit,
+        "stocks": read_stocks,
+        "orders": read_orders,
+        "policy": policy,
+        "notation": Notation(scope.sizes[0][1]) if "notation" in given else Notation.of(scope.sizes, scope.unit),
+        "says_length": reader.says_length,
+    }
 
 
 def dimensions(kind: str, orders_have_lengths: bool) -> int:

@@ -71,3 +71,8 @@ class Plan:
             return f'"{key}": {json.dumps(value)}'
 
         return "{\n " + ",\n ".join(member(key, value) for key, value in self._document.items()) + "\n}\n"
+
+
+def document_of(plan: Plan) -> Mapping[str, Any]:
+    """The plan file's content, to read and never to change. A copy costs more than printing a plan does."""
+    return plan._document  # noqa: SLF001 - as a method, this would be public

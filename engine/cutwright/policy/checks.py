@@ -7,12 +7,13 @@ from typing import Any
 
 from attrs import fields_dict
 
-from cutwright.model.job import Job, Order, Stock
-from cutwright.model.numbers import to_json
-from cutwright.model.policy import Policy
-from cutwright.model.selector import FIELDS, Condition, Selector, value_of
-from cutwright.model.source import folded, listed, nearest, place_of, quoted
+from cutwright.fields.numbers import to_json
+from cutwright.fields.source import folded, listed, nearest, place_of, quoted
+from cutwright.model.job import Job
+from cutwright.model.records import Order, Stock
 from cutwright.policy.merging import Merger
+from cutwright.policy.sections import Policy
+from cutwright.rules.selector import FIELDS, Condition, Selector, value_of
 
 
 def refuse_unpriced(job: Job, policy: Policy, merged: Merger) -> None:

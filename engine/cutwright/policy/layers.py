@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
-from cutwright.model.forms import ListOf, Text
+from cutwright.fields.forms import ListOf, Text
+from cutwright.fields.reading import INVALID, At, Scope
+from cutwright.fields.settings import Record
+from cutwright.fields.source import Placed, quoted
 from cutwright.model.job import Job
 from cutwright.model.job_reading import dimensions
-from cutwright.model.policy import NOT_FOR, SECTIONS, Policy
-from cutwright.model.reading import INVALID, At, Scope
-from cutwright.model.rules import Rule
-from cutwright.model.settings import Record
-from cutwright.model.source import Placed, quoted
 from cutwright.policy.checks import refuse_unpriced, warnings
 from cutwright.policy.merging import Merger
+from cutwright.policy.sections import NOT_FOR, SECTIONS, Policy
 from cutwright.policy.sources import Layer, Sources, override_documents
+from cutwright.rules.rule import Rule
 
 
 class Layers(NamedTuple):

@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cutwright.documents.scalars import scalar
-from cutwright.model.forms import json_data
-from cutwright.model.policy import Policy
-from cutwright.model.source import InUnit, Placed, place_of
+from cutwright.fields.documents.scalars import scalar
+from cutwright.fields.forms import json_data
+from cutwright.fields.source import InUnit, Placed, place_of
 from cutwright.policy.layers import Layers
 from cutwright.policy.merging import Merger
+from cutwright.policy.sections import Policy
 
 Line = tuple[str, str]
 """YAML, and its comment."""

@@ -8,13 +8,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cutwright.model.forms import Format, MapOf, Text, Unit
-from cutwright.model.policy import POLICY_FORMAT
-from cutwright.model.reading import INVALID, At, Form, Scope
-from cutwright.model.rules import Rule
-from cutwright.model.settings import Record, settings_of
-from cutwright.model.source import InUnit, Placed, amended, key_of, nearest, place_of, quoted
+from cutwright.fields.forms import Format, MapOf, Text, Unit
+from cutwright.fields.reading import INVALID, At, Form, Scope
+from cutwright.fields.settings import Record, settings_of
+from cutwright.fields.source import InUnit, Placed, amended, key_of, nearest, place_of, quoted
+from cutwright.policy.sections import POLICY_FORMAT
 from cutwright.policy.sources import Layer
+from cutwright.rules.rule import Rule
 
 HEADING = ("$schema", "format", "extends", "unit", "plugins")
 

@@ -7,12 +7,12 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cutwright.documents import parse_document
-from cutwright.documents.files import decode, label, read_bytes
-from cutwright.documents.scalars import scalar
-from cutwright.model import limits
-from cutwright.model.errors import InputError
-from cutwright.model.source import Placed, key_of, nearest, place_of, quoted
+from cutwright.basics import limits
+from cutwright.basics.errors import InputError
+from cutwright.fields.documents import parse_document
+from cutwright.fields.documents.files import decode, label, read_bytes
+from cutwright.fields.documents.scalars import scalar
+from cutwright.fields.source import Placed, key_of, nearest, place_of, quoted
 
 
 class Layer(NamedTuple):

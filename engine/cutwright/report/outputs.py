@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 from attrs import frozen
 
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
 from cutwright.model.plan import Plan
 
 Writer = Callable[[Plan], bytes]
@@ -42,13 +42,13 @@ def _json(plan: Plan) -> bytes:
 
 _FORMATS: Mapping[str, Writer] = {
     ".json": _json,
-    ".html": _Format("page"),
-    ".svg": _Format("poster", kinds=("linear", "corrugator", "sheet")),
-    ".pdf": _Format("run_sheet", _PDF_NEEDS),
-    ".labels.pdf": _Format("labels", _PDF_NEEDS),
-    ".dxf": _Format("dxf", ("ezdxf",), ("sheet",)),
-    ".csv": _Format("cut_list"),
-    ".xlsx": _Format("workbook", ("openpyxl",)),
+    ".html": _Format("page.page"),
+    ".svg": _Format("pictures.poster", kinds=("linear", "corrugator", "sheet")),
+    ".pdf": _Format("print.run_sheet", _PDF_NEEDS),
+    ".labels.pdf": _Format("print.labels", _PDF_NEEDS),
+    ".dxf": _Format("machine.dxf", ("ezdxf",), ("sheet",)),
+    ".csv": _Format("machine.cut_list"),
+    ".xlsx": _Format("machine.workbook", ("openpyxl",)),
 }
 
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from attrs import frozen
 
-from cutwright.model.job import Order, Stock
-from cutwright.model.notation import Notation, Style
-from cutwright.model.plan import Plan
+from cutwright.fields.notation import Notation, Style
+from cutwright.model.plan import Plan, document_of
+from cutwright.model.records import Order, Stock
 from cutwright.report.colours import colouring
 from cutwright.report.text import Figure, named, number, printable
 
@@ -72,7 +72,7 @@ class RunView:
 class View:
     def __init__(self, plan: Plan) -> None:
         self.job = plan.job
-        self.document: Mapping[str, Any] = plan._document  # read, never changed: a copy costs more than printing
+        self.document: Mapping[str, Any] = document_of(plan)
         self.kind = self.job.kind
         self.drawn = self.kind in DRAWN_KINDS
         limits, costs = (self.document["policy"].get(section, {}) for section in ("limits", "costs"))

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from cutwright.model.bounds import CostSteps
-from cutwright.model.costing import objective
-from cutwright.model.demand import Floats
-from cutwright.model.pattern import Pattern, Run
-from cutwright.model.problem import Problem
+from cutwright.basics.arrays import Floats
+from cutwright.problem.bounds import CostSteps
+from cutwright.problem.costing import objective
+from cutwright.problem.pattern import Pattern, Run
+from cutwright.problem.problem import Problem
 
 CLOSED = Fraction(3, 10**9)
 """A gap below this share of the objective is a solver's rounding error."""

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from attrs import evolve
 
 from cutwright.audit.trail import Trail
-from cutwright.model.exchange import Progress
-from cutwright.model.problem import Problem
-from cutwright.registry import Registry
-from cutwright.search.context import Context
-from cutwright.search.control import Stopped
-from cutwright.search.gate import Gate
+from cutwright.exchange.stopping import Progress
+from cutwright.problem.problem import Problem
+from cutwright.registry.registry import Registry
+from cutwright.search.acceptance.verdicts import Verdicts
+from cutwright.search.search import Search
+from cutwright.search.stopping.control import Stopped
 
-Search = Callable[[Context], None]
+Procedure = Callable[[Search], None]
 
 
 class _Finished(Stopped):
@@ -25,35 +25,37 @@ class _Finished(Stopped):
         self.search = search
 
 
-class Inner(Context):
+class Inner(Search):
     """It has its own plans and bound, but the outer search's clock. `should_stop` sees only the outer's progress."""
 
-    def __init__(self, outer: Context, problem: Problem, registry: Registry, trail: Trail, gate: Gate | None) -> None:
-        super().__init__(problem, registry, outer._control, trail, gate)
+    def __init__(
+        self, outer: Search, problem: Problem, registry: Registry, trail: Trail, verdicts: Verdicts | None
+    ) -> None:
+        super().__init__(problem, registry, outer.control, trail, verdicts)
         self.outer = outer
-        self._proposer = outer._proposer
-        self._others_work = outer._control.work
+        self.gate.proposer = outer.gate.proposer
+        self._others_work = outer.control.work
 
     @property
     def work(self) -> int:
-        return self._control.work - self._others_work
+        return self.control.work - self._others_work
 
     @property
     def finished(self) -> bool:
         return self.best_cost <= self.bound
 
-    def perform(self, search: Search) -> None:
+    def perform(self, procedure: Procedure) -> None:
         """Run until the search returns or this context is `finished`."""
         try:
-            search(self)
+            procedure(self)
         except _Finished as end:
             if end.search is not self:
                 raise
 
     def check(self) -> None:
         super().check()
-        if not self._control.essential and self.finished:
+        if not self.control.essential and self.finished:
             raise _Finished(self)
 
-    def _progress(self) -> Progress:
-        return evolve(self.outer._progress(), phase=self.phase_name)
+    def progress(self) -> Progress:
+        return evolve(self.outer.progress(), phase=self.phase_name)

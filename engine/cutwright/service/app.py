@@ -14,7 +14,8 @@ from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from cutwright.model.errors import CutwrightError, InputError
+from cutwright.basics.errors import CutwrightError, InputError
+from cutwright.engine.workers import Link
 from cutwright.service import tasks
 from cutwright.service.dispatch import Dispatcher
 from cutwright.service.guard import check_caller, read_body
@@ -22,7 +23,6 @@ from cutwright.service.openapi import Enabled, Health, JobStatus, Verdict, answe
 from cutwright.service.refusals import STATUS, RefusalError, describe
 from cutwright.service.settings import Settings
 from cutwright.service.store import Part
-from cutwright.workers import Link
 
 JSON, LINES = "application/json", "application/x-ndjson"
 _HEADERS = {"busy": {"Retry-After": "1"}, "unauthorized": {"WWW-Authenticate": "Bearer"}}

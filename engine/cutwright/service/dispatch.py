@@ -12,12 +12,12 @@ from typing import Any
 
 from attrs import define, field
 
-from cutwright.model.exchange import Progress
+from cutwright.engine.workers import Link, Worker
+from cutwright.exchange.stopping import Progress
 from cutwright.service import tasks
 from cutwright.service.refusals import RefusalError, describe
 from cutwright.service.settings import Settings
 from cutwright.service.store import Store
-from cutwright.workers import Link, Worker
 
 _STOPPING = "the service is stopping. Try again once it is back."
 

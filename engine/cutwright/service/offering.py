@@ -9,12 +9,13 @@ from typing import Any
 
 from attrs import evolve
 
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
+from cutwright.fields.source import amended, key_of, quoted
 from cutwright.model.job import Job
-from cutwright.model.source import amended, key_of, quoted
 from cutwright.policy import Layers, gather_layers
-from cutwright.preparation import load_registry, policy_extensions
-from cutwright.registry import Plugin, built_in_plugins, load_plugin
+from cutwright.preparation.extensions import policy_extensions
+from cutwright.preparation.prepared import load_registry
+from cutwright.registry.loading import Plugin, built_in_plugins, load_plugin
 from cutwright.service.settings import Settings
 
 _loaded = cache(load_plugin)  # once in each process

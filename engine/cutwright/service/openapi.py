@@ -8,7 +8,8 @@ from pydantic import BaseModel, Field
 
 from cutwright.io.plan_schema import plan_schema
 from cutwright.io.schemas import job_schema, policy_schema
-from cutwright.preparation import load_registry, policy_extensions
+from cutwright.preparation.extensions import policy_extensions
+from cutwright.preparation.prepared import load_registry
 from cutwright.service.offering import plugins_for
 from cutwright.service.refusals import STATUS
 from cutwright.service.settings import Settings

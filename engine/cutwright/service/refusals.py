@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from cutwright.model.errors import CutwrightError, InputError, NoPlanError, PluginError
-from cutwright.workers import WorkerError
+from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, PluginError
+from cutwright.engine.workers import WorkerError
 
 STATUS = {
     "unauthorized": 401, "forbidden": 403, "not_found": 404, "wrong_method": 405, "not_ready": 409, "too_large": 413,

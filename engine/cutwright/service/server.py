@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import uvicorn
 
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
 from cutwright.service.app import create_app
 from cutwright.service.dispatch import Dispatcher
 from cutwright.service.settings import Settings

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attrs import field, frozen
 
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
 
 
 @frozen(kw_only=True)

@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from cutwright.model.errors import InputError
+from cutwright.basics.errors import InputError
 
 Part = Literal["job", "plan", "trail"]
 

@@ -11,17 +11,17 @@ from attrs import asdict, evolve
 
 from cutwright.audit.trail import Audit
 from cutwright.audit.verify import Verdict
-from cutwright.batch import BatchResult, solve_apart
-from cutwright.documents.files import decode
-from cutwright.documents.json_text import parse_json, parse_plain_json
-from cutwright.engine import Engine
-from cutwright.model.errors import InputError, VerificationError
+from cutwright.basics.errors import InputError, VerificationError
+from cutwright.engine.batch import BatchResult, solve_apart
+from cutwright.engine.host import Engine
+from cutwright.engine.workers import Link
+from cutwright.fields.documents.files import decode
+from cutwright.fields.documents.json_text import parse_json, parse_plain_json
+from cutwright.fields.source import quoted
 from cutwright.model.job import Job
-from cutwright.model.source import quoted
-from cutwright.preparation import load_registry, prepare_layers
+from cutwright.preparation.prepared import load_registry, prepare_layers
 from cutwright.service.offering import gather, plugins_for, within_limits
 from cutwright.service.settings import Settings
-from cutwright.workers import Link
 
 _BODY = "the body"
 _CLAIM = ("job", "plan", "policy", "trail")

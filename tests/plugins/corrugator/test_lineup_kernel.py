@@ -57,13 +57,13 @@ def test_each_orders_best_setup_is_found(seed):
 
 
 class Elements:
-    """A book of orders with blanks one tick long, and the cheapest element for each set of them."""
+    """A job of orders with blanks one tick long, and the cheapest element for each set of them."""
 
     def __init__(self, seed, size):
         chance = random.Random(seed)
         widths, self.low = [chance.randint(7, 13) for _ in range(size)], [chance.randint(2, 6) for _ in range(size)]
         self.setups, self.orders = list(every_setup(widths, 2)), list(range(size))
-        self.book = _lineup.make_book(
+        self.job = _lineup.make_job(
             quantities=np.array([(1, n, n, n + 1, n) for n in self.low]),
             charges=np.array([(w, 0, 0, math.inf, 1e6) for w in widths]),
             setups=np.array([[0, *padded(lanes), 0, 1] for lanes in self.setups]),
@@ -101,7 +101,7 @@ class Elements:
 @pytest.mark.parametrize("seed", range(10))
 def test_the_cheapest_element_of_each_set_of_orders_is_listed(seed):
     known = Elements(seed, 4)
-    start = known.book, known.prices, known.room, known.orders
+    start = known.job, known.prices, known.room, known.orders
     listed = _lineup.price_chains(*start, 0, 3, math.inf, 1000, 1000, Budget(1e9).cells)
     assert {frozenset(chain.orders): chain.cost for chain in listed} == known.cheapest
 
@@ -109,7 +109,7 @@ def test_the_cheapest_element_of_each_set_of_orders_is_listed(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_dive_finishes_each_order_once_and_the_neighbourhoods_reach_the_optimum(seed):
     known = Elements(seed, 7)
-    start = known.book, known.prices, known.room, known.orders
+    start = known.job, known.prices, known.room, known.orders
     dived = _lineup.dive(*start, [], 3, 5.0, seed, Budget(1e9).cells)
     improved = _lineup.improve(*start, dived, 5.0, 50, seed, Budget(1e9).cells)
     for chains in (dived, improved):

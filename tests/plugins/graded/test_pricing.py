@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import cutwright
-from cutwright.model.validity import BreachError, make_pattern
-from cutwright.preparation import prepare
-from cutwright.registry import Registry, built_in_plugins
+from cutwright.preparation.prepared import prepare
+from cutwright.problem.validity import BreachError, make_pattern
+from cutwright.registry.loading import built_in_plugins
+from cutwright.registry.registry import Registry
 from cutwright.sdk import Budget, LineLayout, PricingRequest
 from cutwright_graded.pricing import price_roll
 

@@ -6,8 +6,9 @@ import pytest
 
 import cutwright
 from cutwright.sdk import Strategy
-from cutwright_sheet import bounds, listing, planner
-from cutwright_sheet.scales import measures
+from cutwright_sheet.bounds import programme
+from cutwright_sheet.bounds.measures import measures
+from cutwright_sheet.planning import listing, ruin_recreate
 from support.sheetpatterns import random_parts, sheet_job
 from support.sheetplans import fewest_sheets, sheets, solve, tiny_job
 
@@ -18,7 +19,7 @@ def alone(job, *searches):
     """Solve with a first plan and these searches only."""
 
     def run(context):
-        planner.of(context).start()
+        ruin_recreate.of(context).start()
         for search in searches:
             for _ in search(context) or ():
                 context.check()
@@ -37,7 +38,10 @@ def test_the_kernel_finds_the_fewest_sheets_and_the_listing_proves_it(seed, cuts
     job, patterns = tiny_job(seed, cuts)
     fewest = fewest_sheets(job, patterns)
     found = alone(
-        job, bounds.by_counting, bounds.by_programme, lambda c: zip("abc", planner.of(c).rounds(), strict=False)
+        job,
+        programme.by_counting,
+        programme.by_programme,
+        lambda c: zip("abc", ruin_recreate.of(c).rounds(), strict=False),
     )
     assert found["lower_bound"] <= fewest == sheets(found)
     proved = alone(job, lambda context: listing.rounds(context, 1000))
@@ -84,20 +88,20 @@ def test_exact_proves_that_a_defect_costs_a_sheet():
 
 
 def test_counting_sees_that_pieces_over_half_a_sheet_each_need_one():
-    assert alone(sheet_job([(51, 52, 7), (53, 51, 4)]), bounds.by_counting)["lower_bound"] == 11
+    assert alone(sheet_job([(51, 52, 7), (53, 51, 4)]), programme.by_counting)["lower_bound"] == 11
 
 
 def test_counting_sees_the_limit_on_pieces():
-    assert alone(sheet_job([(5, 5, 10)], limits={"max_pieces": 3}), bounds.by_counting)["lower_bound"] == 4
+    assert alone(sheet_job([(5, 5, 10)], limits={"max_pieces": 3}), programme.by_counting)["lower_bound"] == 4
 
 
 def test_the_programme_counts_whole_sheets_of_each_size():
     job = sheet_job([(51, 51, 3)], stock={"cost": 10})
     job["stocks"].append({"width": 60, "length": 110, "cost": 13})
-    assert alone(job, bounds.by_programme)["lower_bound"] == 23
+    assert alone(job, programme.by_programme)["lower_bound"] == 23
 
 
 def test_the_pattern_lp_sees_what_the_measures_miss():
     job = sheet_job(random_parts(0, 8, (25, 60), (30, 30)), sheet={"stages": 2, "trimming": False})
-    measured = alone(job, bounds.by_counting, bounds.by_programme)
-    assert alone(job, bounds.by_patterns)["lower_bound"] > measured["lower_bound"]
+    measured = alone(job, programme.by_counting, programme.by_programme)
+    assert alone(job, programme.by_patterns)["lower_bound"] > measured["lower_bound"]

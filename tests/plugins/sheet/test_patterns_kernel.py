@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from cutwright.knapsack.budget import Budget
-from cutwright.model.guillotine import can_saw
-from cutwright.model.policy import Sheet
+from cutwright.kernels.budget import Budget
+from cutwright.layouts.sheet.guillotine import can_saw
+from cutwright.policy.sections import Sheet
 from cutwright_sheet._patterns import search
 from support.sheetpatterns import possible_counts
 

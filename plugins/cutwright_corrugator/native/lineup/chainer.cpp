@@ -11,47 +11,47 @@ constexpr i64 kMostThorough = 20'000'000;
 static std::uint64_t mixed(std::uint64_t value) { return Random(value).next(); }
 static i64 ceiling(i64 a, i64 b) { return (a + b - 1) / b; }
 
-Chainer::Chainer(const Book& book, Budget& budget)
-    : book_(book), budget_(budget), tick_toll_(book.piece.size()), piece_toll_(book.orders.size()),
-      worth_(book.orders.size()), slope_(book.setups.size()), local_(book.orders.size(), -1),
-      scratch_(book.most_runs + 1) {
-  for (size_t i = 0; i < book.orders.size(); ++i) hash_.push_back(mixed(~i));
+Chainer::Chainer(const CorrugatorJob& job, Budget& budget)
+    : job_(job), budget_(budget), tick_toll_(job.piece.size()), piece_toll_(job.orders.size()),
+      worth_(job.orders.size()), slope_(job.setups.size()), local_(job.orders.size(), -1),
+      scratch_(job.most_runs + 1) {
+  for (size_t i = 0; i < job.orders.size(); ++i) hash_.push_back(mixed(~i));
 }
 
 // Price the setups of these orders, and file those that could be of use by order and mount. Returns them all.
 std::vector<int> Chainer::lay_menus(const std::vector<int>& orders) {
-  const size_t stocks = tick_toll_.size(), buckets = orders.size() * book_.change.size();
-  for (size_t k = 0; k < stocks; ++k) tick_toll_[k] = book_.tick_toll(static_cast<int>(k), *prices_);
-  run_toll_ = book_.row_toll(stocks + book_.orders.size(), *prices_);
+  const size_t stocks = tick_toll_.size(), buckets = orders.size() * job_.change.size();
+  for (size_t k = 0; k < stocks; ++k) tick_toll_[k] = job_.tick_toll(static_cast<int>(k), *prices_);
+  run_toll_ = job_.row_toll(stocks + job_.orders.size(), *prices_);
   for (size_t at = 0; at < orders.size(); ++at) {
     const int i = orders[at];
-    local_[i] = static_cast<int>(at), worth_[i] = book_.worth(i, *prices_),
-    piece_toll_[i] = book_.row_toll(stocks + i, *prices_);
+    local_[i] = static_cast<int>(at), worth_[i] = job_.worth(i, *prices_),
+    piece_toll_[i] = job_.row_toll(stocks + i, *prices_);
   }
-  if (menu_.size() < buckets) menu_.resize(buckets), next_.resize(buckets);
-  for (size_t b = 0; b < buckets; ++b) menu_[b].clear();
+  if (candidates_.size() < buckets) candidates_.resize(buckets), next_.resize(buckets);
+  for (size_t b = 0; b < buckets; ++b) candidates_[b].clear();
   std::vector<int> all;
   for (int i : orders) {
     // An order's setups are sorted by their orders, so those that it leads come last.
-    for (auto it = book_.setups_of[i].rbegin(); it != book_.setups_of[i].rend() && book_.setups[*it].order[0] == i;
+    for (auto it = job_.setups_of[i].rbegin(); it != job_.setups_of[i].rend() && job_.setups[*it].order[0] == i;
          ++it) {
-      const Setup& setup = book_.setups[*it];
+      const Setup& setup = job_.setups[*it];
       if ((setup.lanes > 1 && local_[setup.order[1]] < 0) || (setup.lanes > 2 && local_[setup.order[2]] < 0)) continue;
-      slope_[*it] = book_.slope(setup, tick_toll_[setup.stock], [&](int order) { return worth_[order]; });
-      if (room_->stock[setup.stock] < book_.min_run || prices_->of_mount(setup.mount) == kInfinity)
+      slope_[*it] = job_.slope(setup, tick_toll_[setup.stock], [&](int order) { return worth_[order]; });
+      if (room_->stock[setup.stock] < job_.min_run || prices_->of_mount(setup.mount) == kInfinity)
         slope_[*it] = kInfinity;
-      if (slope_[*it] == kInfinity || slope_[*it] * book_.min_run > std::max(beam_.cutoff, 0.0)) continue;
-      for (int l = 0; l < setup.lanes; ++l) menu_[bucket(setup.order[l], setup.mount)].push_back(*it);
+      if (slope_[*it] == kInfinity || slope_[*it] * job_.min_run > std::max(beam_.cutoff, 0.0)) continue;
+      for (int l = 0; l < setup.lanes; ++l) candidates_[bucket(setup.order[l], setup.mount)].push_back(*it);
       all.push_back(*it);
     }
-    charge(budget_, 4 * book_.setups_of[i].size() + 2 * book_.change.size());
+    charge(budget_, 4 * job_.setups_of[i].size() + 2 * job_.change.size());
   }
   charge(budget_, 300 + 30 * all.size());
   return all;
 }
 
 std::vector<Chain> Chainer::search(const std::vector<int>& orders, const Prices& prices, const Room& room, Beam beam) {
-  prices_ = &prices, room_ = &room, beam_ = beam, beam_.orders = std::min(beam.orders, book_.most_orders);
+  prices_ = &prices, room_ = &room, beam_ = beam, beam_.orders = std::min(beam.orders, job_.most_orders);
   // A thorough search can grow beyond all use, and must leave its caller the means to use what it finds.
   end_ = beam.thorough ? budget_.used() + std::min(kMostThorough, (budget_.limit() - budget_.used()) / 2) : budget_.limit();
   labels_.assign(1, Label{}), found_.clear(), index_ = {};
@@ -80,9 +80,9 @@ std::vector<Chain> Chainer::harvest(size_t orders) {
   for (Found& found : found_) {
     bool wanted = false;
     for (auto [s, length] : found.steps)
-      for (int l = 0; l < book_.setups[s].lanes; ++l) wanted |= seen[local_[book_.setups[s].order[l]]] < beam_.each;
+      for (int l = 0; l < job_.setups[s].lanes; ++l) wanted |= seen[local_[job_.setups[s].order[l]]] < beam_.each;
     if (!wanted) continue;
-    chains.push_back(book_.chain(std::move(found.steps)));
+    chains.push_back(job_.chain(std::move(found.steps)));
     for (int i : chains.back().orders) ++seen[local_[i]];
   }
   charge(budget_, 40 * found_.size() + 700 * chains.size());
@@ -92,14 +92,14 @@ std::vector<Chain> Chainer::harvest(size_t orders) {
 void Chainer::extend(int at) {
   const int last = labels_[at].setup;
   const bool same_orders = labels_[at].idle && labels_[at].open > 1 && !beam_.thorough;
-  for (int s : same_orders ? book_.siblings[last] : menu_[bucket(labels_[at].order[0], book_.setups[last].mount)])
+  for (int s : same_orders ? job_.siblings[last] : candidates_[bucket(labels_[at].order[0], job_.setups[last].mount)])
     if (s != last) run(at, s);
 }
 
 bool Chainer::holds(int at, int order) const {
   if (!(labels_[at].seen >> (local_[order] & 63) & 1)) return false;
   for (; at > 0; at = labels_[at].parent) {
-    const Setup& setup = book_.setups[labels_[at].setup];
+    const Setup& setup = job_.setups[labels_[at].setup];
     if (std::count(setup.order.begin(), setup.order.begin() + setup.lanes, order)) return true;
   }
   return false;
@@ -107,7 +107,7 @@ bool Chainer::holds(int at, int order) const {
 
 void Chainer::run(int at, int s) {
   if (budget_.used() > end_ || !charge(budget_, 22)) return;
-  const Setup& setup = book_.setups[s];
+  const Setup& setup = job_.setups[s];
   Made before{};
   int carried = 0;
   for (int l = 0; l < setup.lanes; ++l)
@@ -122,18 +122,18 @@ void Chainer::run(int at, int s) {
     if (!before[l] && holds(at, setup.order[l])) return;
   const Label from = labels_[at];
   Label next = from;
-  i64 least = book_.min_run, top = room_->stock[setup.stock] - from.length;
+  i64 least = job_.min_run, top = room_->stock[setup.stock] - from.length;
   for (int l = 0; l < setup.lanes; ++l) {
     const int i = setup.order[l];
-    const Order& order = book_.orders[i];
+    const Order& order = job_.orders[i];
     least = std::max(least, order.length);
     top = std::min(top, ((order.high - before[l]) / setup.outs[l] + 1) * order.length - 1);
     if (before[l]) continue;
     next.seen |= 1ULL << (local_[i] & 63), next.set ^= hash_[i], next.most += order.area * order.high, ++next.orders;
   }
   if (top < least) return;
-  const int kept = at && book_.slitter ? Book::kept(book_.setups[from.setup], setup, next.edge) : 0;
-  const double fixed = setup.fixed + book_.slitter * (setup.knives - kept);
+  const int kept = at && job_.slitter ? CorrugatorJob::kept(job_.setups[from.setup], setup, next.edge) : 0;
+  const double fixed = setup.fixed + job_.slitter * (setup.knives - kept);
   next.parent = at, next.setup = s, ++next.runs;
   lengths(from, s, before, least, top, candidates);
   charge(budget_, 110);
@@ -146,11 +146,11 @@ void Chainer::run(int at, int s) {
     next.credit = from.credit - run_toll_ - tick_toll_[setup.stock] * length;
     for (int l = 0; l < setup.lanes; ++l) {
       const int i = setup.order[l];
-      const Order& order = book_.orders[i];
+      const Order& order = job_.orders[i];
       const i64 pieces = setup.outs[l] * (length / order.length);
       made[l] += pieces, next.area += order.area * pieces;
-      next.cost += book_.piece[setup.stock][i] * pieces, next.credit -= piece_toll_[i] * pieces;
-      must |= (made[l] >= (beam_.thorough ? order.high : order.goal) || next.runs == book_.most_runs) << l;
+      next.cost += job_.piece[setup.stock][i] * pieces, next.credit -= piece_toll_[i] * pieces;
+      must |= (made[l] >= (beam_.thorough ? order.high : order.goal) || next.runs == job_.most_runs) << l;
       may |= (made[l] >= order.low || order.shortage < kInfinity) << l;
     }
     charge(budget_, 25);
@@ -162,11 +162,11 @@ void Chainer::run(int at, int s) {
 
 // A quick test: whether the run would pass the cutoff before it could finish any of its orders.
 bool Chainer::hopeless(const Label& from, int s, const Made& made) const {
-  const Setup& setup = book_.setups[s];
+  const Setup& setup = job_.setups[s];
   if (setup.lanes == 1 || every_vertex() || slope_[s] <= 0) return false;
   const double spare = beam_.cutoff - from.score - setup.fixed - run_toll_;
   for (int l = 0; l < setup.lanes; ++l) {
-    const Order& order = book_.orders[setup.order[l]];
+    const Order& order = job_.orders[setup.order[l]];
     const i64 rest = (order.low > made[l] ? order.low : order.target) - made[l] - setup.outs[l];
     if (slope_[s] * rest <= spare * setup.yield[l]) return false;
   }
@@ -175,11 +175,11 @@ bool Chainer::hopeless(const Label& from, int s, const Made& made) const {
 
 // The lengths after which another setup of the same two orders would finish both at once.
 void Chainer::balances(const Label& from, int s, const Made& made, std::vector<i64>& found) const {
-  const Setup& setup = book_.setups[s];
-  for (int sibling : book_.siblings[s]) {
-    const Order &a = book_.orders[setup.order[0]], &b = book_.orders[setup.order[1]];
+  const Setup& setup = job_.setups[s];
+  for (int sibling : job_.siblings[s]) {
+    const Order &a = job_.orders[setup.order[0]], &b = job_.orders[setup.order[1]];
     const double rest_a = 1.0 * (a.goal - made[0]) * a.length, rest_b = 1.0 * (b.goal - made[1]) * b.length;
-    const auto& outs = book_.setups[sibling].outs;
+    const auto& outs = job_.setups[sibling].outs;
     const int determinant = setup.outs[0] * outs[1] - setup.outs[1] * outs[0];
     if (!determinant) continue;
     const double first = (rest_a * outs[1] - rest_b * outs[0]) / determinant;
@@ -192,13 +192,13 @@ void Chainer::balances(const Label& from, int s, const Made& made, std::vector<i
 
 // Add the lengths at which an order reaches a limit of its range, and keep all between `least` and `top`.
 void Chainer::lengths(const Label& from, int s, const Made& made, i64 least, i64 top, std::vector<i64>& found) const {
-  const Setup& setup = book_.setups[s];
+  const Setup& setup = job_.setups[s];
   auto add = [&](i64 length) { found.push_back(length); };
   const size_t balanced = found.size();
   i64 longest = 0;
   bool eager = false;  // for all that an order allows
   for (int l = 0; l < setup.lanes; ++l) {
-    const Order& order = book_.orders[setup.order[l]];
+    const Order& order = job_.orders[setup.order[l]];
     const i64 outs = setup.outs[l], blanks = top / order.length;
     longest = std::max(longest, blanks * order.length), eager |= order.goal == order.high;
     if (order.low > made[l]) add(ceiling(order.low - made[l], outs) * order.length);
@@ -224,25 +224,25 @@ void Chainer::lengths(const Label& from, int s, const Made& made, i64 least, i64
 
 // Finish the orders of the lanes in `closing`, and carry the others on.
 void Chainer::settle(const Label& ran, const Made& made, unsigned closing) {
-  const Setup& setup = book_.setups[ran.setup];
+  const Setup& setup = job_.setups[ran.setup];
   Label label = ran;
   double earned = 0;
   label.open = 0, label.idle = !closing, label.key = label.set;
   for (int l = 0; l < setup.lanes; ++l) {
     const int i = setup.order[l];
     if (closing >> l & 1) {
-      label.cost += book_.orders[i].finish(made[l]), label.credit += prices_->order[i];
+      label.cost += job_.orders[i].finish(made[l]), label.credit += prices_->order[i];
     } else {
       label.order[label.open] = i, label.made[label.open++] = made[l];
       label.key += mixed(hash_[i] + made[l]);
-      earned += (worth_[i] + piece_toll_[i]) * std::min(made[l], book_.orders[i].goal);
+      earned += (worth_[i] + piece_toll_[i]) * std::min(made[l], job_.orders[i].goal);
     }
   }
   label.score = label.cost - label.credit - earned;
-  if (book_.scaled) {
+  if (job_.scaled) {
     double unmade = label.most - label.area;
     for (int o = 0; o < label.open; ++o)
-      unmade -= book_.orders[label.order[o]].area * (book_.orders[label.order[o]].high - label.made[o]);
+      unmade -= job_.orders[label.order[o]].area * (job_.orders[label.order[o]].high - label.made[o]);
     label.score += label.cost * unmade / label.area;
   }
   charge(budget_, 25);
@@ -260,7 +260,7 @@ void Chainer::settle(const Label& ran, const Made& made, unsigned closing) {
 }
 
 void Chainer::keep(const Label& label) {
-  const int b = bucket(label.order[0], book_.setups[label.setup].mount);
+  const int b = bucket(label.order[0], job_.setups[label.setup].mount);
   std::vector<Label>& rivals = next_[b];
   if (rivals.empty()) filled_.push_back(b);
   charge(budget_, 15 + 2 * rivals.size());
@@ -279,7 +279,7 @@ void Chainer::keep(const Label& label) {
 }
 
 void Chainer::record(const Label& label) {
-  const std::uint64_t key = label.set + mixed(book_.setups[label.setup].mount);
+  const std::uint64_t key = label.set + mixed(job_.setups[label.setup].mount);
   const auto [entry, fresh] = index_.try_emplace(key, found_.size());
   if (fresh) found_.push_back({kInfinity, key, {}});
   Found& found = found_[entry->second];

@@ -8,7 +8,7 @@
 
 #include <unordered_map>
 
-#include "book.hpp"
+#include "job.hpp"
 
 namespace cutwright {
 
@@ -19,12 +19,12 @@ struct Beam {
   size_t limit;   // chains wanted
   size_t each;    // of those, one is dropped if all its orders are in so many better ones
   bool thorough;  // also keep orders open beyond their goal, and try every length of a very short run
-  int orders = std::numeric_limits<int>::max();  // in a chain, if fewer than the book allows
+  int orders = std::numeric_limits<int>::max();  // in a chain, if fewer than the job allows
 };
 
 class Chainer {
  public:
-  Chainer(const Book& book, Budget& budget);
+  Chainer(const CorrugatorJob& job, Budget& budget);
 
   // Chains of these orders, each the cheapest found for its orders and mount, by rising reduced cost.
   std::vector<Chain> search(const std::vector<int>& orders, const Prices& prices, const Room& room, Beam beam);
@@ -59,9 +59,9 @@ class Chainer {
   void prune();
   bool holds(int at, int order) const;
   bool every_vertex() const { return beam_.thorough || !beam_.width; }
-  int bucket(int order, int mount) const { return local_[order] * static_cast<int>(book_.change.size()) + mount; }
+  int bucket(int order, int mount) const { return local_[order] * static_cast<int>(job_.change.size()) + mount; }
 
-  const Book& book_;
+  const CorrugatorJob& job_;
   Budget& budget_;
   std::vector<double> tick_toll_, piece_toll_, worth_, slope_;
   double run_toll_ = 0;
@@ -72,7 +72,7 @@ class Chainer {
   Beam beam_{};
   i64 end_ = 0;  // of the work for this search
   std::vector<int> local_, filled_;
-  std::vector<std::vector<int>> menu_;     // by bucket, as is
+  std::vector<std::vector<int>> candidates_;     // by bucket, as is
   std::vector<std::vector<Label>> next_;   // the next depth
   std::vector<std::vector<i64>> scratch_;  // by depth
   std::vector<Label> labels_;

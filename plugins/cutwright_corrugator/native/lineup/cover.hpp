@@ -4,16 +4,16 @@
 // search then branches on the order with the fewest chains left, and prunes on the sum of reduced costs.
 #pragma once
 
-#include "book.hpp"
+#include "job.hpp"
 
 namespace cutwright {
 
 class Cover {
  public:
-  Cover(const Book& book, const Prices& prices, const std::vector<int>& orders, const std::vector<Chain>& chains,
+  Cover(const CorrugatorJob& job, const Prices& prices, const std::vector<int>& orders, const std::vector<Chain>& chains,
         Room room, Budget& budget)
-      : book_(book), chains_(chains), room_(std::move(room)), budget_(budget), live_(orders.size() + 2) {
-    std::vector<int> local(book.orders.size());
+      : job_(job), chains_(chains), room_(std::move(room)), budget_(budget), live_(orders.size() + 2) {
+    std::vector<int> local(job.orders.size());
     for (int i : orders) local[i] = static_cast<int>(duals_.size()), duals_.push_back(prices.order[i]);
     for (size_t j = 0; j < chains.size(); ++j) {
       Column column{0, chains[j].cost + prices.toll(chains[j]), 0, static_cast<int>(j), 0};
@@ -117,16 +117,16 @@ class Cover {
     for (const Column& column : live) {
       if (bound + std::max(ahead, column.reduced) >= best_cost_ || budget_.used() > end_) break;
       const Chain& chain = chains_[column.chain];
-      if (!(column.orders >> scarcest & 1) || !book_.fits(chain, room_)) continue;
-      const double added = book_.place(chain, room_, 1);
+      if (!(column.orders >> scarcest & 1) || !job_.fits(chain, room_)) continue;
+      const double added = job_.place(chain, room_, 1);
       path_.push_back(column.chain);
       branch(depth + 1, done | column.orders, bound + column.reduced + added - chain.cost, cost + added);
       path_.pop_back();
-      book_.place(chain, room_, -1);
+      job_.place(chain, room_, -1);
     }
   }
 
-  const Book& book_;
+  const CorrugatorJob& job_;
   const std::vector<Chain>& chains_;
   Room room_;
   Budget& budget_;

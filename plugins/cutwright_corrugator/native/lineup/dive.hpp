@@ -17,18 +17,18 @@ class Dive {
  public:
   // `reluctance` is by mount: how much its change counts against using it. Infinity bars it. `longest` is the
   // most orders in a new chain: long ones are cheaper, but slow to price, and they leave the LP more fractional.
-  Dive(const Book& book, Prices prices, Room room, std::vector<int> orders, std::vector<double> reluctance, double unit,
+  Dive(const CorrugatorJob& job, Prices prices, Room room, std::vector<int> orders, std::vector<double> reluctance, double unit,
        int longest, Chainer& chainer, Random& random, Budget& budget)
-      : book_(book), prices_(std::move(prices)), room_(std::move(room)), orders_(std::move(orders)),
+      : job_(job), prices_(std::move(prices)), room_(std::move(room)), orders_(std::move(orders)),
         reluctance_(std::move(reluctance)), unit_(unit), longest_(longest), chainer_(chainer), random_(random),
-        budget_(budget), radius_(book.orders.size(), kLeastRadius), row_(book.orders.size()) {
+        budget_(budget), radius_(job.orders.size(), kLeastRadius), row_(job.orders.size()) {
     for (double against : reluctance_) prices_.mount.push_back(against < kInfinity ? 0 : kInfinity);
   }
 
   // Fix chains until at most `rest` orders are left, or none can be fixed. `known` are chains to start from.
   std::vector<Chain> run(const std::vector<Chain>& known, size_t rest) {
     for (const Chain& chain : known) add(chain);
-    for (int i : orders_) add(book_.skipped(i));
+    for (int i : orders_) add(job_.skipped(i));
     std::vector<Chain> fixed;
     for (int rounds = kFirstRounds; !orders_.empty() && !budget_.spent(); rounds = 1) {
       for (int round = 0; round < rounds; ++round) generate();
@@ -68,7 +68,7 @@ class Dive {
     std::uint64_t key = Random(chain.length * 1021 + chain.mount).next();
     for (int i : chain.orders) key += Random(~i).next();
     charge(budget_, 120);
-    if (book_.fits(chain, room_) && prices_.of_mount(chain.mount) < kInfinity && seen_.insert(key).second)
+    if (job_.fits(chain, room_) && prices_.of_mount(chain.mount) < kInfinity && seen_.insert(key).second)
       pool_.push_back({std::move(chain)});
   }
 
@@ -147,7 +147,7 @@ class Dive {
       if (column.chain.mount >= 0) chains[column.chain.mount] += std::max(column.use, 0.0);
     for (size_t m = 0; m < chains.size(); ++m)
       if (reluctance_[m] < kInfinity)
-        prices_.mount[m] = room_.sharing[m] ? 0 : reluctance_[m] * book_.change[m] / (1 + chains[m]);
+        prices_.mount[m] = room_.sharing[m] ? 0 : reluctance_[m] * job_.change[m] / (1 + chains[m]);
   }
 
   // Fix the most used chains, for a share of the orders. False if there is none to fix.
@@ -157,17 +157,17 @@ class Dive {
       if (pool_[j].chain.stock >= 0 && pool_[j].use > 0.01)
         ranked.push_back({-pool_[j].use * (1 + 0.3 * random_.unit()), j});
     std::sort(ranked.begin(), ranked.end());
-    std::vector<char> done(book_.orders.size());
+    std::vector<char> done(job_.orders.size());
     auto is_done = [&](int i) { return done[i]; };
     auto shut_out = [&](const Column& column) {
       return std::any_of(column.chain.orders.begin(), column.chain.orders.end(), is_done) ||
-             !book_.fits(column.chain, room_);
+             !job_.fits(column.chain, room_);
     };
     size_t count = 0;
     for (auto [rank, j] : ranked) {
       if (count > kFixedAtOnce * orders_.size()) break;
       if (shut_out(pool_[j])) continue;
-      book_.place(pool_[j].chain, room_, 1), fixed.push_back(pool_[j].chain);
+      job_.place(pool_[j].chain, room_, 1), fixed.push_back(pool_[j].chain);
       for (int i : pool_[j].chain.orders) done[i] = true, ++count;
     }
     charge(budget_, 60 * pool_.size());
@@ -177,7 +177,7 @@ class Dive {
     return count > 0;
   }
 
-  const Book& book_;
+  const CorrugatorJob& job_;
   Prices prices_;
   Room room_;
   std::vector<int> orders_;

@@ -11,15 +11,15 @@ namespace cutwright {
 class Improver {
  public:
   // `unit` is a sum of money that is small beside an order's cost: the scale of every margin.
-  Improver(const Book& book, const Prices& prices, Room room, std::vector<int> orders, double unit, std::uint64_t seed,
+  Improver(const CorrugatorJob& job, const Prices& prices, Room room, std::vector<int> orders, double unit, std::uint64_t seed,
            Budget& budget)
-      : book_(book), prices_(prices), orders_(std::move(orders)), unit_(unit), random_(seed), budget_(budget),
-        chainer_(book, budget), now_{{}, std::vector<int>(book.orders.size(), -1), std::move(room), 0},
-        partners_(book.orders.size()) {}
+      : job_(job), prices_(prices), orders_(std::move(orders)), unit_(unit), random_(seed), budget_(budget),
+        chainer_(job, budget), now_{{}, std::vector<int>(job.orders.size(), -1), std::move(room), 0},
+        partners_(job.orders.size()) {}
 
   // Try once to place each order that `start` lacks, then take up to `steps` steps. Returns the best line-up.
   std::vector<Chain> run(const std::vector<Chain>& start, i64 steps) {
-    for (const Chain& chain : start) add(book_.chain(chain.steps));
+    for (const Chain& chain : start) add(job_.chain(chain.steps));
     place(orders_);
     LineUp best = now_;
     i64 diving = 0, last_dive = 0;
@@ -40,14 +40,14 @@ class Improver {
 
   // A new line-up from one dive, which starts from those of the `known` chains that are of these orders.
   std::vector<Chain> afresh(const std::vector<Chain>& known, int longest) {
-    std::vector<char> own(book_.orders.size());
+    std::vector<char> own(job_.orders.size());
     for (int i : orders_) own[i] = true;
     for (const Chain& chain : known)
       if (std::all_of(chain.orders.begin(), chain.orders.end(), [&](int i) { return own[i]; }))
-        freed_.push_back(book_.chain(chain.steps));
+        freed_.push_back(job_.chain(chain.steps));
     charge(budget_, 10 * known.size() + 500 * freed_.size());
     freed_orders_ = orders_;
-    refill(std::vector<double>(book_.change.size(), 1.5), longest);
+    refill(std::vector<double>(job_.change.size(), 1.5), longest);
     return made(now_.chains);
   }
 
@@ -74,17 +74,17 @@ class Improver {
 
   void add(Chain chain) {
     for (int i : chain.orders) now_.owner[i] = static_cast<int>(now_.chains.size());
-    now_.cost += book_.place(chain, now_.room, 1);
+    now_.cost += job_.place(chain, now_.room, 1);
     now_.chains.push_back(std::move(chain));
   }
 
   void place(const std::vector<int> orders) {
     for (int i : orders)
-      if (now_.owner[i] < 0) add(book_.skipped(i));
+      if (now_.owner[i] < 0) add(job_.skipped(i));
     for (int i : orders)
       if (chain_of(i).stock < 0 && !budget_.spent()) move(i, kSmall, 0, false);
     for (int i : orders)
-      if (chain_of(i).stock < 0 && book_.orders[i].low && !budget_.spent()) move(i, 1, 0, true);
+      if (chain_of(i).stock < 0 && job_.orders[i].low && !budget_.spent()) move(i, 1, 0, true);
   }
 
   // Take the order's chain out of the line-up, if it is in it and no more than `most` orders are then free.
@@ -95,7 +95,7 @@ class Improver {
     std::swap(chains[at], chains.back());
     for (int i : chains[at].orders) now_.owner[i] = at;
     for (int i : chains.back().orders) now_.owner[i] = -1, freed_orders_.push_back(i);
-    now_.cost += book_.place(chains.back(), now_.room, -1);
+    now_.cost += job_.place(chains.back(), now_.room, -1);
     freed_.push_back(std::move(chains.back()));
     chains.pop_back();
   }
@@ -104,14 +104,14 @@ class Improver {
   int partner(int order) {
     auto& setups = partners_[order];
     if (setups.empty()) {
-      for (int s : book_.setups_of[order]) setups.push_back({book_.slope(s, prices_), s});
+      for (int s : job_.setups_of[order]) setups.push_back({job_.slope(s, prices_), s});
       std::sort(setups.begin(), setups.end());
       charge(budget_, 70 * setups.size());
       if (setups.empty()) return order;
     }
     const double chance = random_.unit();
     const size_t reach = random_.below(8) ? std::min<size_t>(setups.size(), 24) : setups.size();
-    const Setup& setup = book_.setups[setups[static_cast<size_t>(chance * chance * reach)].second];
+    const Setup& setup = job_.setups[setups[static_cast<size_t>(chance * chance * reach)].second];
     return setup.order[random_.below(setup.lanes)];
   }
 
@@ -134,7 +134,7 @@ class Improver {
 
   // The cheapest chains of the pool that finish these orders for less than `ceiling` go into the line-up, if any do.
   bool cover(const std::vector<int>& orders, const std::vector<Chain>& pool, const Prices& prices, double ceiling) {
-    Cover search(book_, prices, orders, pool, now_.room, budget_);
+    Cover search(job_, prices, orders, pool, now_.room, budget_);
     const std::vector<int> chosen = search.solve(ceiling, 0.3 * unit_, 30'000 * orders.size());
     for (int j : chosen) add(pool[j]);
     return !chosen.empty();
@@ -144,10 +144,10 @@ class Improver {
   void dive(int seed, double worse) {
     LineUp before = now_;
     const int mount = chain_of(seed).mount;
-    const bool closing = mount >= 0 && book_.change[mount] > 0 && !random_.below(5);
+    const bool closing = mount >= 0 && job_.change[mount] > 0 && !random_.below(5);
     ruin(seed, 16 + random_.below(60), orders_.size(), closing);
     std::vector<double> reluctance;
-    for (size_t m = 0; m < book_.change.size(); ++m)
+    for (size_t m = 0; m < job_.change.size(); ++m)
       reluctance.push_back((before.room.sharing[m] ? 1 : 3) * random_.unit());
     if (closing && !now_.room.sharing[mount]) reluctance[mount] = kInfinity;
     charge(budget_, 100 * now_.chains.size() + 10 * reluctance.size());
@@ -157,7 +157,7 @@ class Improver {
 
   // Dive for the freed orders, finish the last few by set partitioning, and tidy up around those.
   void refill(std::vector<double> reluctance, int longest) {
-    Dive dive(book_, prices_, now_.room, freed_orders_, std::move(reluctance), unit_, longest, chainer_, random_,
+    Dive dive(job_, prices_, now_.room, freed_orders_, std::move(reluctance), unit_, longest, chainer_, random_,
               budget_);
     for (Chain& chain : dive.run(freed_, kEndgame)) add(std::move(chain));
     const std::vector<int>& left = dive.orders();
@@ -188,7 +188,7 @@ class Improver {
     if (thorough && orders_.size() > kThorough && count <= kThorough)
       beam = {6, 100, std::max(gap, 0.0) + margin, 200, 200, true};
     std::vector<Chain> pool = chainer_.search(freed_orders_, prices_, now_.room, beam);
-    if (book_.shortages && !pool.empty()) add_fillings(pool, beam);
+    if (job_.shortages && !pool.empty()) add_fillings(pool, beam);
     auto is_seeds = [&](const Chain& chain) {
       const Chain& own = freed_[0];
       return chain.mount == own.mount && chain.cost > own.cost - tiny() &&
@@ -197,7 +197,7 @@ class Improver {
     if (worse > 0) pool.erase(std::remove_if(pool.begin(), pool.end(), is_seeds), pool.end());
     pool.insert(pool.end(), freed_.begin(), freed_.end());
     pool[pool.size() - freed_.size()].cost += worse;
-    for (int i : freed_orders_) pool.push_back(book_.skipped(i));
+    for (int i : freed_orders_) pool.push_back(job_.skipped(i));
     if (cover(freed_orders_, pool, prices_, before - now_.cost + worse - tiny())) {
       // It may have come back, beside better chains for the other orders.
       Chain& own = now_.chains[now_.owner[seed]];
@@ -212,8 +212,8 @@ class Improver {
     const double chance = random_.unit();
     const Chain& first = pool[static_cast<size_t>(chance * chance * pool.size())];
     Room room = now_.room;
-    book_.place(first, room, 1);
-    auto is_too_long = [&](const Chain& chain) { return !book_.fits(chain, room); };
+    job_.place(first, room, 1);
+    auto is_too_long = [&](const Chain& chain) { return !job_.fits(chain, room); };
     if (std::none_of(pool.begin(), pool.end(), is_too_long)) return;
     std::vector<int> others;
     for (int i : freed_orders_)
@@ -223,7 +223,7 @@ class Improver {
     for (Chain& chain : chainer_.search(others, prices, room, beam)) pool.push_back(std::move(chain));
   }
 
-  const Book& book_;
+  const CorrugatorJob& job_;
   const Prices& prices_;
   const std::vector<int> orders_;
   const double unit_;

@@ -11,35 +11,35 @@ using namespace cutwright;
 using namespace nb::literals;
 using Rows = std::vector<std::vector<double>>;
 
-static Book make_book(Table quantities, RealTable charges, Table setups, RealTable rates, Rows piece, Rows rows,
+static CorrugatorJob make_job(Table quantities, RealTable charges, Table setups, RealTable rates, Rows piece, Rows rows,
                       std::vector<double> change, i64 min_run, double slitter, bool scaled, int most_runs,
                       int most_orders) {
-  Book book{{},      {},      {},     std::move(piece), std::move(rows), std::move(change),
+  CorrugatorJob job{{},      {},      {},     std::move(piece), std::move(rows), std::move(change),
             min_run, slitter, scaled, most_runs,        most_orders};
   for (size_t i = 0; i < quantities.shape(0); ++i)
-    book.orders.push_back({quantities(i, 0), quantities(i, 1), quantities(i, 2), quantities(i, 3), quantities(i, 4),
+    job.orders.push_back({quantities(i, 0), quantities(i, 1), quantities(i, 2), quantities(i, 3), quantities(i, 4),
                            charges(i, 0), charges(i, 1), charges(i, 2), charges(i, 3), charges(i, 4)});
-  book.setups_of.resize(book.orders.size());
+  job.setups_of.resize(job.orders.size());
   std::vector<int> usable;
   for (size_t s = 0; s < setups.shape(0); ++s) {
     auto cell = [&](int column) { return static_cast<int>(setups(s, column)); };
     Setup setup{cell(0),     cell(7),    0, 0, {cell(1), cell(3), cell(5)}, {cell(2), cell(4), cell(6)},
                 rates(s, 0), rates(s, 1)};
     for (int outs : setup.outs) setup.lanes += outs > 0, setup.knives += outs;
-    for (int l = 0; l < setup.lanes; ++l) setup.yield[l] = 1.0 * setup.outs[l] / book.orders.at(setup.order[l]).length;
-    book.setups.push_back(setup);
+    for (int l = 0; l < setup.lanes; ++l) setup.yield[l] = 1.0 * setup.outs[l] / job.orders.at(setup.order[l]).length;
+    job.setups.push_back(setup);
     if (cell(8)) usable.push_back(static_cast<int>(s));
   }
-  auto family = [&](int s) { return std::tie(book.setups[s].order, book.setups[s].mount); };
+  auto family = [&](int s) { return std::tie(job.setups[s].order, job.setups[s].mount); };
   std::stable_sort(usable.begin(), usable.end(), [&](int a, int b) { return family(a) < family(b); });
-  book.siblings.resize(book.setups.size());
+  job.siblings.resize(job.setups.size());
   for (size_t a = 0; a < usable.size(); ++a)
     for (size_t b = a + 1; b < usable.size() && family(usable[a]) == family(usable[b]); ++b)
-      book.siblings[usable[a]].push_back(usable[b]), book.siblings[usable[b]].push_back(usable[a]);
-  for (const Order& order : book.orders) book.shortages |= order.shortage < kInfinity || order.low < order.goal;
+      job.siblings[usable[a]].push_back(usable[b]), job.siblings[usable[b]].push_back(usable[a]);
+  for (const Order& order : job.orders) job.shortages |= order.shortage < kInfinity || order.low < order.goal;
   for (int s : usable)
-    for (int l = 0; l < book.setups[s].lanes; ++l) book.setups_of.at(book.setups[s].order[l]).push_back(s);
-  return book;
+    for (int l = 0; l < job.setups[s].lanes; ++l) job.setups_of.at(job.setups[s].order[l]).push_back(s);
+  return job;
 }
 
 static auto best_setups(Table sizes, RealTable worth,
@@ -73,36 +73,36 @@ NB_MODULE(_lineup, module) {
       .def_ro("row", &Prices::row)
       .def("reduced", &Prices::reduced);
   nb::class_<Room>(module, "Room").def(nb::init<std::vector<i64>, Doubles, std::vector<int>>());
-  nb::class_<Book>(module, "Book").def("chain", &Book::chain);
-  module.def("make_book", &make_book, "quantities"_a, "charges"_a, "setups"_a, "rates"_a, "piece"_a, "rows"_a,
+  nb::class_<CorrugatorJob>(module, "CorrugatorJob").def("chain", &CorrugatorJob::chain);
+  module.def("make_job", &make_job, "quantities"_a, "charges"_a, "setups"_a, "rates"_a, "piece"_a, "rows"_a,
              "change"_a, "min_run"_a, "slitter"_a, "scaled"_a, "most_runs"_a, "most_orders"_a, Unlocked());
   module.def("best_setups", &best_setups, Unlocked());
   module.def(
       "price_chains",
-      [](const Book& book, const Prices& prices, const Room& room, const std::vector<int>& orders, int width,
+      [](const CorrugatorJob& job, const Prices& prices, const Room& room, const std::vector<int>& orders, int width,
          int longest, double cutoff, size_t limit, size_t each, Cells cells) {
         Budget budget(cells);
         const Beam beam{width, width * orders.size() / 2 + 8, cutoff, limit, each, false, longest};
-        std::vector<Chain> chains = Chainer(book, budget).search(orders, prices, room, beam);
-        auto is_useless = [&](const Chain& chain) { return prices.reduced(chain) > cutoff || !book.fits(chain, room); };
+        std::vector<Chain> chains = Chainer(job, budget).search(orders, prices, room, beam);
+        auto is_useless = [&](const Chain& chain) { return prices.reduced(chain) > cutoff || !job.fits(chain, room); };
         chains.erase(std::remove_if(chains.begin(), chains.end(), is_useless), chains.end());
         return chains;
       },
       Unlocked());
   module.def(
       "dive",
-      [](const Book& book, const Prices& prices, const Room& room, const std::vector<int>& orders,
+      [](const CorrugatorJob& job, const Prices& prices, const Room& room, const std::vector<int>& orders,
          const std::vector<Chain>& known, int longest, double unit, std::uint64_t seed, Cells cells) {
         Budget budget(cells);
-        return Improver(book, prices, room, orders, unit, seed, budget).afresh(known, longest);
+        return Improver(job, prices, room, orders, unit, seed, budget).afresh(known, longest);
       },
       Unlocked());
   module.def(
       "improve",
-      [](const Book& book, const Prices& prices, const Room& room, const std::vector<int>& orders,
+      [](const CorrugatorJob& job, const Prices& prices, const Room& room, const std::vector<int>& orders,
          const std::vector<Chain>& start, double unit, i64 steps, std::uint64_t seed, Cells cells) {
         Budget budget(cells);
-        return Improver(book, prices, room, orders, unit, seed, budget).run(start, steps);
+        return Improver(job, prices, room, orders, unit, seed, budget).run(start, steps);
       },
       Unlocked());
 }

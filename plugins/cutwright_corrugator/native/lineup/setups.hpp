@@ -7,7 +7,7 @@
 
 #include <tuple>
 
-#include "book.hpp"
+#include "job.hpp"
 
 namespace cutwright {
 

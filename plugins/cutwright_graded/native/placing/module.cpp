@@ -51,18 +51,18 @@ std::pair<std::vector<std::vector<Placed>>, std::optional<i64>> place(
   Budget budget(cells);
   const Roll roll = read_roll(limits, pieces, flaws);
   budget.spend(100 * pieces.shape(0));
-  const Outlook outlook(roll, budget);
+  const ValueTable table(roll, budget);
   if (budget.spent()) return {};
   std::vector<Rule> rules;
   for (size_t r = 0; r < rule_table.shape(0); ++r) {
     rules.push_back({rule_table(r, 0), rule_table(r, 1), rule_table.data() + r * rule_table.shape(1) + 2});
   }
-  Search search(roll, outlook, rules, floor, std::max<size_t>(limit, 1), budget);
+  Search search(roll, table, rules, floor, std::max<size_t>(limit, 1), budget);
   for (size_t r = 0; r < refused.shape(0); ++r) search.refuse(refused.data() + r * refused.shape(1));
-  const i64 hope = outlook.at(roll.edge, roll.max_pieces);
+  const i64 hope = table.at(roll.edge, roll.max_pieces);
   bool exact = search.run(patience, false) && roll.remnants_last;
   if (thorough && !roll.remnants_last && (search.found.empty() ? floor : search.found[0].value) < hope) {
-    exact = search.run(patience, true) && outlook.cell() == roll.grid;
+    exact = search.run(patience, true) && table.cell() == roll.grid;
   }
   std::vector<std::vector<Placed>> layouts;
   for (Found& found : search.found) layouts.push_back(std::move(found.layout));

@@ -1,13 +1,13 @@
 // Depth-first search for the most valuable patterns on a flawed roll, from its left edge to its right.
 //
-// Each piece goes to the first place that it may have, since an earlier end never hurts. The outlook steers and
+// Each piece goes to the first place that it may have, since an earlier end never hurts. The value table steers and
 // prunes, and of two ways to place the same pieces only the one that ends earlier or keeps more is followed.
 #pragma once
 
 #include <unordered_map>
 #include <unordered_set>
 
-#include "outlook.hpp"
+#include "value_table.hpp"
 
 namespace cutwright {
 
@@ -39,8 +39,8 @@ class Search {
   std::vector<Found> found;  // best first
   i64 best;                  // refused patterns count too
 
-  Search(const Roll& roll, const Outlook& outlook, std::vector<Rule> rules, i64 floor, size_t limit, Budget& budget)
-      : best(floor), roll_(roll), outlook_(outlook), rules_(std::move(rules)), floor_(floor), limit_(limit),
+  Search(const Roll& roll, const ValueTable& table, std::vector<Rule> rules, i64 floor, size_t limit, Budget& budget)
+      : best(floor), roll_(roll), table_(table), rules_(std::move(rules)), floor_(floor), limit_(limit),
         budget_(budget), counts_(roll.pieces.size()) {
     Random random(1);
     for (size_t i = 0; i < counts_.size(); ++i) keys_.push_back(random.next());
@@ -128,7 +128,7 @@ class Search {
         allowed &= rules_[r].penalty != kHard;
         value -= rules_[r].penalty;
       }
-      const i64 hope = value + outlook_.at(x + piece.width + roll_.kerf, roll_.max_pieces - node.pieces - 1);
+      const i64 hope = value + table_.at(x + piece.width + roll_.kerf, roll_.max_pieces - node.pieces - 1);
       if (allowed && hope > threshold()) moves.push_back({hope, value, {static_cast<i64>(i), x, piece.width}});
     }
   }
@@ -142,14 +142,14 @@ class Search {
       if (x - node.used - node.kept + roll_.edge > roll_.max_trim) return;
       const size_t first = moves.size();
       i64 before = INT64_MIN;
-      for (i64 end = high; end >= x + keep.width; end -= outlook_.cell()) {
+      for (i64 end = high; end >= x + keep.width; end -= table_.cell()) {
         const i64 value = node.value + keep.value * (end - x);
-        const i64 hope = value + outlook_.at(end + roll_.kerf, roll_.max_pieces - node.pieces);
+        const i64 hope = value + table_.at(end + roll_.kerf, roll_.max_pieces - node.pieces);
         if (hope > threshold() && (every_end_ || hope > before)) moves.push_back({hope, value, {kRemnant, x, end - x}});
         if (roll_.remnants_last) break;
         before = hope;
       }
-      if (!roll_.remnants_last) budget_.spend(4 * (high - x) / outlook_.cell() + 30 * (moves.size() - first));
+      if (!roll_.remnants_last) budget_.spend(4 * (high - x) / table_.cell() + 30 * (moves.size() - first));
       if (!every_end_ && moves.size() > first + kLikelyEnds) {
         std::stable_sort(moves.begin() + first + 1, moves.end(), by_hope);
         moves.resize(first + kLikelyEnds);
@@ -170,7 +170,7 @@ class Search {
   }
 
   const Roll& roll_;
-  const Outlook& outlook_;
+  const ValueTable& table_;
   std::vector<Rule> rules_;
   i64 floor_, end_ = 0;
   size_t limit_;

@@ -96,7 +96,7 @@ class Correction {
   double saving(const Ledger& plan, int i) const { return terms_.needs[i].cost(plan.made[i]) - terms_.needs[i].cost(plan.made[i] + 1); }
 
   // The least by which further runs can change the cost, if no piece can be had for less than its price.
-  double outlook(const Ledger& plan, const std::vector<double>& prices) const {
+  double least_to_come(const Ledger& plan, const std::vector<double>& prices) const {
     double total = 0;
     for (int i : open_) {
       const Need& need = terms_.needs[i];
@@ -123,8 +123,8 @@ class Correction {
     for (Score score = least; budget_.spend(500 + 3 * bookkeeping(plan)); score = note()) {
       const auto closed = [&](int i) { return !plan.lacking(i) && (plan.room(i) < terms_.min_run || saving(plan, i) <= least_piece_[i]); };
       open_.erase(std::remove_if(open_.begin(), open_.end(), closed), open_.end());
-      if (open_.empty() || score.cost + terms_.change + outlook(plan, least_whole_) > bar) break;
-      if (!prices_.empty() && score.cost + terms_.change + outlook(plan, prices_) > bar) break;
+      if (open_.empty() || score.cost + terms_.change + least_to_come(plan, least_whole_) > bar) break;
+      if (!prices_.empty() && score.cost + terms_.change + least_to_come(plan, prices_) > bar) break;
       choice_ = last_ = {};
       for (const Run& run : plan.runs)
         if (plan.lacking(run.layout->counts[0].first)) consider(plan, run.layout);

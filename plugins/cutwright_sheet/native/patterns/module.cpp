@@ -7,7 +7,7 @@
 
 #include "area_first.hpp"
 #include "correction.hpp"
-#include "depth_first.hpp"
+#include "christofides_whitlock.hpp"
 
 namespace cutwright::patterns {
 namespace {

@@ -27,29 +27,29 @@ void fill(Plan& plan, const vector<int>& orders, bool needed, Limit&& limit) {
 
 // Add runs until the least quantities are made and no further sheet pays, or nothing more fits.
 inline void complete(Plan& plan) {
-  const Shop& shop = plan.shop;
-  const auto low = [&](int order) { return shop.orders[order].level[0]; };
+  const SheetJob& job = plan.job;
+  const auto low = [&](int order) { return job.orders[order].level[0]; };
   const auto wanted = [&](int order) { return plan.wanted[order]; };
-  const auto size = [&](int order) { return area(shop.orders[order].size); };
+  const auto size = [&](int order) { return area(job.orders[order].size); };
   const auto density = [&](int order) { return (plan.worth[order] + plan.gain(order, low(order), 1)) / size(order); };
-  vector<int> needed(shop.orders.size());
+  vector<int> needed(job.orders.size());
   std::iota(needed.begin(), needed.end(), 0);
   std::stable_sort(needed.begin(), needed.end(), [&](int a, int b) { return size(a) > size(b); });
   vector<int> extra;
   std::copy_if(needed.begin(), needed.end(), std::back_inserter(extra),
                [&](int order) { return wanted(order) > low(order); });
   std::stable_sort(extra.begin(), extra.end(), [&](int a, int b) { return density(a) > density(b); });
-  while (i64(plan.runs.size()) < shop.max_runs && !plan.budget.spent()) {
+  while (i64(plan.runs.size()) < job.max_runs && !plan.budget.spent()) {
     needed.erase(std::remove_if(needed.begin(), needed.end(), [&](int o) { return plan.made[o] >= low(o); }),
                  needed.end());
     Run best;
     std::pair<int, double> best_rank{int(needed.size()) + 1, 0};
-    for (int stock = 0; stock < int(shop.stocks.size()); ++stock) {
-      if (plan.supply(shop.stocks[stock]) < shop.min_run) continue;
-      for (int attempt = 0; attempt < (shop.saw.stages && shop.saw.first_axis < 0 ? 2 : 1); ++attempt) {
+    for (int stock = 0; stock < int(job.stocks.size()); ++stock) {
+      if (plan.supply(job.stocks[stock]) < job.min_run) continue;
+      for (int attempt = 0; attempt < (job.saw.stages && job.saw.first_axis < 0 ? 2 : 1); ++attempt) {
         Run& run = plan.runs.emplace_back();
-        plan.open(run, stock, shop.min_run, false);
-        if (shop.saw.first_axis < 0) run.sheet.reset(shop, stock, plan.least, attempt, run.sheet.loose);
+        plan.open(run, stock, job.min_run, false);
+        if (job.saw.first_axis < 0) run.sheet.reset(job, stock, plan.least, attempt, run.sheet.loose);
         double covered = -run.covered;
         for (auto [order, n] : run.tally)
           covered += size(order) * double(std::clamp<i64>(low(order) - plan.made[order] + n * run.count, 0, n));
@@ -61,7 +61,7 @@ inline void complete(Plan& plan) {
         plan.assess(run), plan.book(run, -1);
         double net = run.cost;
         for (auto [order, n] : run.tally) net -= plan.gain(order, plan.made[order], n * run.count);
-        const double outlay = shop.stocks[stock].cost + (plan.used[run.source] ? 0 : shop.stocks[stock].change);
+        const double outlay = job.stocks[stock].cost + (plan.used[run.source] ? 0 : job.stocks[stock].change);
         const std::pair<int, double> rank =
             covered > 0.5 ? std::pair{awkward || outlay == 0 ? -2 : -1, outlay / covered} : std::pair{0, net};
         if (run.count && (covered > 0.5 || (net < 0 && !run.fault)) && rank < best_rank) best_rank = rank, best = run;
@@ -69,14 +69,14 @@ inline void complete(Plan& plan) {
       }
     }
     if (!best.count) return;
-    i64 count = plan.supply(shop.stocks[best.stock]), useful = 0;
+    i64 count = plan.supply(job.stocks[best.stock]), useful = 0;
     for (auto [order, n] : best.tally) {
       const i64 lacking = (low(order) - plan.made[order]) / n;
-      count = std::min(count, lacking >= shop.min_run ? lacking : (wanted(order) - plan.made[order]) / n);
+      count = std::min(count, lacking >= job.min_run ? lacking : (wanted(order) - plan.made[order]) / n);
       useful = std::max(useful, lacking);
     }
     if (best_rank.first < 0) count = std::min(count, useful);
-    best.count = std::max(shop.min_run, count - count % shop.run_multiple);
+    best.count = std::max(job.min_run, count - count % job.run_multiple);
     plan.book(best, 1), plan.assess(best);
     plan.runs.push_back(std::move(best));
   }

@@ -28,7 +28,7 @@ void load(Plan& plan, const vector<Cutting>& runs) {
     Run& run = plan.runs.emplace_back();
     plan.open(run, stock, count, false);
     run.sheet.adopt(to_boxes(pieces));
-    if (run.sheet.loose && plan.shop.saw.guillotine) run.sheet.slots.clear();  // its flaws defeat the tree
+    if (run.sheet.loose && plan.job.saw.guillotine) run.sheet.slots.clear();  // its flaws defeat the tree
     for (const Placed& piece : pieces) plan.note(run, piece[0], 1);
     plan.assess(run);
   }
@@ -40,39 +40,39 @@ vector<Cutting> unload(Plan& plan) {
   return runs;
 }
 
-vector<Cutting> first_plan(const Shop& shop, const vector<Cutting>& runs, std::uint64_t seed, const Cells& cells) {
+vector<Cutting> first_plan(const SheetJob& job, const vector<Cutting>& runs, std::uint64_t seed, const Cells& cells) {
   Budget budget(cells);
-  Plan plan(shop, seed, budget);
+  Plan plan(job, seed, budget);
   plan.noise = seed ? 1 : 0;
   load(plan, runs), complete(plan);
   return unload(plan);
 }
 
-// The shop of some of a plan's runs: they must make the same pieces, and take nothing that the others might want.
-Shop confine(Shop shop, const vector<Cutting>& runs) {
-  vector<i64> used(shop.stocks.size());
-  for (Order& order : shop.orders) order.level = {};
+// The job of some of a plan's runs: they must make the same pieces, and take nothing that the others might want.
+SheetJob confine(SheetJob job, const vector<Cutting>& runs) {
+  vector<i64> used(job.stocks.size());
+  for (Order& order : job.orders) order.level = {};
   for (const auto& [stock, count, pieces] : runs) {
-    used[shop.stocks[stock].source] += count;
-    Tally tally = shop.stocks[stock].fixed;
+    used[job.stocks[stock].source] += count;
+    Tally tally = job.stocks[stock].fixed;
     for (const Placed& piece : pieces) tally.push_back({piece[0], 1});
     for (auto [order, n] : tally)
-      for (i64& level : shop.orders[order].level) level += n * count;
+      for (i64& level : job.orders[order].level) level += n * count;
   }
-  for (Stock& stock : shop.stocks)
+  for (Stock& stock : job.stocks)
     if (stock.available < kUnlimited) stock.available = used[stock.source];
-  if (shop.max_runs < kUnlimited) shop.max_runs = i64(runs.size());
-  shop.shortage = false;
-  return shop;
+  if (job.max_runs < kUnlimited) job.max_runs = i64(runs.size());
+  job.shortage = false;
+  return job;
 }
 
-std::tuple<double, double, double, vector<Cutting>> improve(const Shop& whole, const vector<Cutting>& runs, double goal,
+std::tuple<double, double, double, vector<Cutting>> improve(const SheetJob& whole, const vector<Cutting>& runs, double goal,
                                                             bool plain, bool polish, bool confined, std::uint64_t seed,
                                                             const Cells& cells) {
   Budget budget(cells);
-  const Shop part = confined ? confine(whole, runs) : Shop{};
-  const Shop& shop = confined ? part : whole;
-  Search search(shop, seed, budget);
+  const SheetJob part = confined ? confine(whole, runs) : SheetJob{};
+  const SheetJob& job = confined ? part : whole;
+  Search search(job, seed, budget);
   search.polishing = polish;
   load(search, runs), search.improve(goal, plain);
   const auto [fault, cost, tidiness] = search.score();
@@ -99,7 +99,7 @@ NB_MODULE(_plans, m) {
           nb::init<int, Pair, i64, double, double, double, double, vector<double>, vector<Box>, vector<Rule>, Tally>());
   nb::class_<Saw>(m, "Saw").def(nb::init<bool, bool, int, int, int, Pair>());
   nb::class_<Refusal>(m, "Refusal").def(nb::init<int, bool, Tally>());
-  nb::class_<Shop>(m, "Shop").def(
+  nb::class_<SheetJob>(m, "SheetJob").def(
       nb::init<vector<Order>, vector<Stock>, Saw, int, int, i64, i64, i64, double, bool, vector<Refusal>>());
   m.attr("DEFECT") = kDefect;
   m.def("first_plan", &first_plan, Unlocked());

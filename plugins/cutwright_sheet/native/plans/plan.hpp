@@ -41,34 +41,34 @@ struct Place {
 
 class Plan {
  public:
-  Plan(const Shop& on, std::uint64_t seed, Budget& work)
-      : shop(on),
+  Plan(const SheetJob& on, std::uint64_t seed, Budget& work)
+      : job(on),
         random(seed),
         budget(work),
         made(on.orders.size()),
         wanted(made),
         used(on.stocks.size()),
         refusals(made.size()) {
-    restricted = shop.max_pieces || shop.max_orders || !shop.refusals.empty();
-    for (const Stock& stock : shop.stocks) {
+    restricted = job.max_pieces || job.max_orders || !job.refusals.empty();
+    for (const Stock& stock : job.stocks) {
       sheet_area = std::max(sheet_area, area(stock.size)), money = std::max(money, stock.cost);
       restricted |= !stock.rules.empty();
     }
     for (int i = 0; i < int(made.size()); ++i) {
-      const Order& order = shop.orders[i];
+      const Order& order = job.orders[i];
       double cheapest = kNever;
-      for (const Stock& stock : shop.stocks) cheapest = std::min(cheapest, stock.piece[i]);
+      for (const Stock& stock : job.stocks) cheapest = std::min(cheapest, stock.piece[i]);
       worth.push_back(-cheapest), wanted[i] = order.level[0];
       for (int level : {1, 2})
         if (order.gain[level] > cheapest) wanted[i] = order.level[level];
       if (order.level[2] > 0) least = std::min({least, order.size[0], order.size[1]});
-      restricted |= order.material != shop.orders[0].material;
+      restricted |= order.material != job.orders[0].material;
     }
-    for (const Refusal& refusal : shop.refusals)
+    for (const Refusal& refusal : job.refusals)
       for (auto [order, n] : refusal.pieces) refusals[order].push_back(&refusal);
   }
 
-  const Shop& shop;
+  const SheetJob& job;
   Random random;
   Budget& budget;
   vector<Run> runs;
@@ -82,7 +82,7 @@ class Plan {
 
   // What so many more pieces of an order would save in shortage, underrun and overrun.
   double gain(int order, i64 from, i64 more) const {
-    const Order& o = shop.orders[order];
+    const Order& o = job.orders[order];
     double total = 0;
     for (int level = 0; level < 3; ++level) {
       const i64 part = std::clamp<i64>(o.level[level] - from, 0, more);
@@ -97,24 +97,24 @@ class Plan {
   }
 
   void open(Run& run, int stock, i64 count, bool loose) {
-    const Saw& saw = shop.saw;
-    run.sheet.reset(shop, stock, least, saw.first_axis < 0 ? random.below(2) : saw.first_axis,
-                    loose || !shop.stocks[stock].fixed.empty());
+    const Saw& saw = job.saw;
+    run.sheet.reset(job, stock, least, saw.first_axis < 0 ? random.below(2) : saw.first_axis,
+                    loose || !job.stocks[stock].fixed.empty());
     run.tally.clear(), run.stock = stock, run.count = count, run.pieces = 0, run.covered = 0;
-    run.source = shop.stocks[stock].source, used[run.source] += count;
-    for (auto [order, n] : shop.stocks[stock].fixed) note(run, order, n);
+    run.source = job.stocks[stock].source, used[run.source] += count;
+    for (auto [order, n] : job.stocks[stock].fixed) note(run, order, n);
   }
 
   // How often a sheet could still be cut.
   i64 supply(const Stock& stock) const {
     i64 most = stock.available - used[stock.source];
-    for (auto [order, n] : stock.fixed) most = std::min(most, (shop.orders[order].level[2] - made[order]) / n);
+    for (auto [order, n] : stock.fixed) most = std::min(most, (job.orders[order].level[2] - made[order]) / n);
     return most;
   }
 
   void note(Run& run, int order, int more) {
     add(run.tally, order, more);
-    run.pieces += more, run.covered += more * area(shop.orders[order].size), made[order] += more * run.count;
+    run.pieces += more, run.covered += more * area(job.orders[order].size), made[order] += more * run.count;
   }
 
   // The penalty for the run's pattern with one more piece of an order (or none, if that is -1), or kNever.
@@ -124,11 +124,11 @@ class Plan {
     mix = run.tally;
     if (order >= 0) add(mix, order, 1);
     spend(15 + i64(mix.size() * (2 + stock.rules.size())));
-    if (shop.max_pieces && run.pieces + (order >= 0) > shop.max_pieces) return kNever;
-    if (shop.max_orders && int(mix.size()) > shop.max_orders) return kNever;
+    if (job.max_pieces && run.pieces + (order >= 0) > job.max_pieces) return kNever;
+    if (job.max_orders && int(mix.size()) > job.max_orders) return kNever;
     int material = 0;
     for (auto [each, n] : mix) {
-      const int own = shop.orders[each].material;
+      const int own = job.orders[each].material;
       if (own && material && own != material) return kNever;
       material = own ? own : material;
       if (order >= 0 && each != order) continue;
@@ -152,13 +152,13 @@ class Plan {
     const Stock& stock = *run.sheet.stock;
     const double kept = remnants(run), charge = penalty(run, -1);
     double each = stock.cost - stock.remnant * kept, good = kept;
-    for (auto [order, n] : run.tally) each += n * stock.piece[order], good += n * shop.saw.net(shop.orders[order].size);
+    for (auto [order, n] : run.tally) each += n * stock.piece[order], good += n * job.saw.net(job.orders[order].size);
     if (charge == kNever)
       run.fault = 1;
     else
       each += charge;
     if (good < stock.least_used) run.fault += 0.01 + (stock.least_used - good) / sheet_area;
-    run.cost = each * double(run.count) + shop.setup;
+    run.cost = each * double(run.count) + job.setup;
     // Convex in what is left over, so that waste gathers on one sheet, and there in one piece.
     const auto [width, length] = stock.size;
     const double strip =
@@ -172,7 +172,7 @@ class Plan {
   // Improve on `best` with a place on this run's sheet. `charge` is added to the score, which is an area.
   void look(int index, int order, double charge, Place& best) {
     const Sheet& sheet = runs[index].sheet;
-    const Order& o = shop.orders[order];
+    const Order& o = job.orders[order];
     const int ways = o.turns && o.size[0] != o.size[1] ? 2 : 1;
     spend(6 + 2 * ways * i64(sheet.slots.size()));
     for (int way = 0; way < ways; ++way) {
@@ -200,7 +200,7 @@ class Plan {
   }
 
   bool may_take(const Run& run, int order) const {
-    const Order& o = shop.orders[order];
+    const Order& o = job.orders[order];
     return run.sheet.roomiest >= area(o.size) && run.count && made[order] + run.count <= o.level[2] &&
            run.sheet.stock->piece[order] < kNever;
   }
@@ -237,7 +237,7 @@ class Plan {
   }
 
   double remnants(Run& run) {
-    const Saw& saw = shop.saw;
+    const Saw& saw = job.saw;
     const Stock& stock = *run.sheet.stock;
     if (!saw.least_remnant[0] || (stock.remnant <= 0 && stock.least_used <= 0)) return 0;
     if (area(stock.size) - run.covered < area(saw.least_remnant)) return 0;

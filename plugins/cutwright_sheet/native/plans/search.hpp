@@ -35,7 +35,7 @@ class Search : public Plan {
                            ? std::max<i64>(budget.limit() / (plain ? 1 : 4), 1'000'000)
                            : std::clamp(2 * budget.limit() / i64(rest.size()), kShortestEpisode, kLongestEpisode);
       // Where a shortage is allowed, some episodes act as if it were not, which lets them pass through faulty plans.
-      const bool lacking = shop.shortage && !polishing && short_of_pieces();
+      const bool lacking = job.shortage && !polishing && short_of_pieces();
       if (start.fault)
         squeeze(kNever, span);
       else if (lacking && !random.below(3))
@@ -57,7 +57,7 @@ class Search : public Plan {
       if (made[i] < need[i]) total.fault += weight[i] * double(need[i] - made[i]);
       if (!squeezing) total.cost += deviation(i);
     }
-    for (size_t k = 0; k < used.size(); ++k) total.cost += used[k] ? shop.stocks[k].change : 0;
+    for (size_t k = 0; k < used.size(); ++k) total.cost += used[k] ? job.stocks[k].change : 0;
     spend(i64(runs.size() + live.size() + used.size()));
     return total;
   }
@@ -73,10 +73,10 @@ class Search : public Plan {
   bool squeezing = false;
 
   double tolerance() const { return 1e-9 * money; }
-  bool by_the_run() const { return shop.setup > 0 || shop.min_run > 1 || shop.max_runs < kUnlimited; }
-  double size(int order) const { return area(shop.orders[order].size) / sheet_area; }
+  bool by_the_run() const { return job.setup > 0 || job.min_run > 1 || job.max_runs < kUnlimited; }
+  double size(int order) const { return area(job.orders[order].size) / sheet_area; }
   double deviation(int order) const {
-    const i64 over = made[order] - shop.orders[order].level[1];
+    const i64 over = made[order] - job.orders[order].level[1];
     return !over ? 0 : over < 0 ? gain(order, made[order], -over) : -gain(order, made[order] - over, over);
   }
   bool better(const Score& a, const Score& b) const {
@@ -89,10 +89,10 @@ class Search : public Plan {
     for (const Run& run : runs) covered += run.covered / sheet_area, pieces += run.pieces;
     for (int i = 0; i < int(made.size()); ++i)
       if (wanted[i] && worth[i] > -kNever)
-        value += std::max(0.0, worth[i] + gain(i, shop.shortage ? 0 : shop.orders[i].level[0], 1)), valued += size(i);
+        value += std::max(0.0, worth[i] + gain(i, job.shortage ? 0 : job.orders[i].level[0], 1)), valued += size(i);
     if (pieces) piece_share = covered / pieces;
     if (value > 0) dear = value / valued;
-    if (money <= 0) money = dear > 0 ? dear : std::max(shop.setup, 1.0);
+    if (money <= 0) money = dear > 0 ? dear : std::max(job.setup, 1.0);
     need.resize(made.size()), weight.resize(made.size()), all_live();
     require_least();
   }
@@ -101,19 +101,19 @@ class Search : public Plan {
 
   bool short_of_pieces() const {
     for (size_t i = 0; i < made.size(); ++i)
-      if (made[i] < shop.orders[i].level[0]) return true;
+      if (made[i] < job.orders[i].level[0]) return true;
     return false;
   }
 
   void require_least(bool regardless = false) {
-    for (int i : live) need[i] = shop.shortage && !regardless ? 0 : shop.orders[i].level[0], weight[i] = size(i);
+    for (int i : live) need[i] = job.shortage && !regardless ? 0 : job.orders[i].level[0], weight[i] = size(i);
   }
 
   double outlay() const {
     double total = 0;
     for (const Run& run : runs)
-      if (run.count) total += double(run.count) * run.sheet.stock->cost + shop.setup;
-    for (size_t k = 0; k < used.size(); ++k) total += used[k] ? shop.stocks[k].change : 0;
+      if (run.count) total += double(run.count) * run.sheet.stock->cost + job.setup;
+    for (size_t k = 0; k < used.size(); ++k) total += used[k] ? job.stocks[k].change : 0;
     return total;
   }
 
@@ -149,7 +149,7 @@ class Search : public Plan {
     vector<char> present(made.size());
     for (const Run& run : runs)
       for (auto [order, n] : run.tally) present[order] = true;
-    for (const Stock& stock : shop.stocks)
+    for (const Stock& stock : job.stocks)
       for (auto [order, n] : stock.fixed) present[order] = true;
     live.clear();
     for (int i = 0; i < int(made.size()); ++i)
@@ -169,9 +169,9 @@ class Search : public Plan {
   void squeeze(double most, i64 span) {
     const bool repairing = most == kNever;
     if (!repairing) {
-      for (int i : live) need[i] = std::min(made[i], shop.orders[i].level[0]);
+      for (int i : live) need[i] = std::min(made[i], job.orders[i].level[0]);
       int emptiest = random.below(int(runs.size()));
-      if (shop.stocks.size() == 1 || random.below(2))
+      if (job.stocks.size() == 1 || random.below(2))
         for (int i = 0; i < int(runs.size()); ++i)
           if (runs[i].covered * double(runs[i].count) < runs[emptiest].covered * double(runs[emptiest].count))
             emptiest = i;
@@ -265,12 +265,12 @@ class Search : public Plan {
   // The index of a free entry, or -1 if the plan has all the runs that it may.
   int vacancy() {
     const auto active = std::count_if(runs.begin(), runs.end(), [](const Run& run) { return run.count > 0; });
-    if (i64(rest.size()) + active >= shop.max_runs) return -1;
+    if (i64(rest.size()) + active >= job.max_runs) return -1;
     if (active == i64(runs.size())) runs.emplace_back();
     return int(std::find_if(runs.begin(), runs.end(), [](const Run& run) { return !run.count; }) - runs.begin());
   }
 
-  i64 whole_runs(i64 count) const { return std::max(shop.min_run, count - count % shop.run_multiple); }
+  i64 whole_runs(i64 count) const { return std::max(job.min_run, count - count % job.run_multiple); }
 
   void ruin() {
     for (int sheets = runs.empty() ? 0 : 1 + random.below(kRuinedSheets); sheets > 0; --sheets) {
@@ -285,7 +285,7 @@ class Search : public Plan {
         continue;
       }
       const auto freed = [&](int order) { note(run, order, -1); };
-      if (!shop.saw.guillotine && !run.sheet.loose && run.pieces < kCrowd && !random.below(20)) run.sheet.loosen();
+      if (!job.saw.guillotine && !run.sheet.loose && run.pieces < kCrowd && !random.below(20)) run.sheet.loosen();
       if (by_the_run() && !random.below(3))
         recount(run);
       else
@@ -293,19 +293,19 @@ class Search : public Plan {
           run.sheet.remove(random, 1 + random.below(kLargestBite), freed);
       const bool sound = run.sheet.close_up(random);
       spend(100 + 2 * run.sheet.work());
-      if (!sound || !run.pieces || (run.sheet.loose && shop.saw.guillotine)) empty(run);
+      if (!sound || !run.pieces || (run.sheet.loose && job.saw.guillotine)) empty(run);
     }
   }
 
   // Cut a pattern more or less often, dropping the pieces of which that makes too many.
   void recount(Run& run) {
-    const i64 stride = shop.run_multiple *
-                       (1 + i64(random.unit() * random.unit() * random.unit() * double(run.count / shop.run_multiple)));
+    const i64 stride = job.run_multiple *
+                       (1 + i64(random.unit() * random.unit() * random.unit() * double(run.count / job.run_multiple)));
     const i64 count = whole_runs(random.below(2) ? run.count + stride : run.count - stride), more = count - run.count;
     if (more > supply(*run.sheet.stock) || outlay() + double(more) * run.sheet.stock->cost > ceiling) return;
     book(run, -1), run.count = count, book(run, 1);
     run.sheet.remove_if(
-        [&](int order) { return made[order] > shop.orders[order].level[2] && (note(run, order, -1), true); });
+        [&](int order) { return made[order] > job.orders[order].level[2] && (note(run, order, -1), true); });
   }
 
   void recreate() {
@@ -315,7 +315,7 @@ class Search : public Plan {
     noise = 1.5 * random.unit();
     for (int i : live) {
       if (made[i] >= (squeezing ? need[i] : wanted[i])) continue;
-      const bool due = made[i] < need[i] || (measure == 0 && made[i] < shop.orders[i].level[0]);
+      const bool due = made[i] < need[i] || (measure == 0 && made[i] < job.orders[i].level[0]);
       const double value = std::max(worth[i] + gain(i, made[i], 1), 1e-9 * money), jitter = 1 + blur * random.unit();
       const double key = due ? weight[i] : measure == 0 ? value : value / (measure == 1 ? size(i) : std::sqrt(size(i)));
       queue.push_back({due ? -key * jitter : 1 / (key * jitter * jitter), i});
@@ -327,7 +327,7 @@ class Search : public Plan {
     for (auto [key, order] : queue) {
       // Stopping short of an optional order's quantity leaves room for mixes that no greedy order would find.
       while (made[order] < (squeezing ? need[order] : wanted[order]) && place(order, strict, hopeful))
-        if (made[order] >= std::max(need[order], shop.orders[order].level[0]) && !random.below(6)) break;
+        if (made[order] >= std::max(need[order], job.orders[order].level[0]) && !random.below(6)) break;
     }
   }
 
@@ -347,11 +347,11 @@ class Search : public Plan {
         look(index, order, (charge + worth[order]) / money * sheet_area, best_place);
     };
     spend(10 + 2 * i64(runs.size()));
-    if (shop.stocks.size() == 1 || ceiling < kNever || random.below(50))
+    if (job.stocks.size() == 1 || ceiling < kNever || random.below(50))
       for (int index = 0; index < int(runs.size()); ++index)
         if (may_take(runs[index], order)) consider(index, false);
     if (best_place.run < 0) {
-      if (!due && !hopeful && made[order] >= shop.orders[order].level[0] && outlay() > 0) return false;
+      if (!due && !hopeful && made[order] >= job.orders[order].level[0] && outlay() > 0) return false;
       const int index = start_run(order, due);
       if (index < 0 || runs[index].pieces) return index >= 0;
       consider(index, true);
@@ -364,24 +364,24 @@ class Search : public Plan {
 
   // Open a run for a piece that fits nowhere, on a random stock that it could pay for. Returns its index, or -1.
   int start_run(int order, bool due) {
-    const Order& o = shop.orders[order];
-    const double allowance = ceiling == kNever ? kNever : ceiling - outlay() - shop.setup;
+    const Order& o = job.orders[order];
+    const double allowance = ceiling == kNever ? kNever : ceiling - outlay() - job.setup;
     const double saving = gain(order, made[order], 1);
     int stock = -1;
     double cheapest = kNever;
     i64 most = 0;
     spend(i64(2 * runs.size() + 6 * used.size()));
     for (int k = 0; k < int(used.size()); ++k) {
-      const Stock& s = shop.stocks[k];
+      const Stock& s = job.stocks[k];
       const double funds = allowance - (used[s.source] ? 0 : s.change);
       const double paid = funds < 0 ? 0 : s.cost > 0 ? funds / s.cost : kNever;
       const i64 count = std::min({supply(s), o.level[2] - made[order], i64(std::min(paid, 1e18))});
-      if (count < shop.min_run || s.piece[order] == kNever) continue;
+      if (count < job.min_run || s.piece[order] == kNever) continue;
       const bool fits = within(o.size, s.size) || (o.turns && within({o.size[1], o.size[0]}, s.size));
       if (s.fixed.empty() ? !fits : !held(s.fixed, order)) continue;
       if (!due && (saving - s.piece[order]) * area(s.size) <= s.cost * area(o.size)) continue;
       double holds = s.fixed.empty() ? area(s.size) : 0;
-      for (auto [each, n] : s.fixed) holds += 3 * n * area(shop.orders[each].size);
+      for (auto [each, n] : s.fixed) holds += 3 * n * area(job.orders[each].size);
       const double rate = (s.cost + 0.01 * money) / holds * (0.05 + random.unit());
       if (rate < cheapest) cheapest = rate, stock = k, most = count;
     }
@@ -391,10 +391,10 @@ class Search : public Plan {
     if (by_the_run()) {
       const i64 lacking = (due ? need : wanted)[order] - made[order];
       const int side_by_side = 1 + int(random.unit() * random.unit() *
-                                       std::min(double(lacking), area(shop.stocks[stock].size) / area(o.size) + 1));
+                                       std::min(double(lacking), area(job.stocks[stock].size) / area(o.size) + 1));
       count = whole_runs(std::min(most, (lacking + side_by_side - 1) / side_by_side));
     }
-    open(touch(index), stock, count, !shop.saw.guillotine && piece_share * kCrowd > 1 && random.unit() < 0.3);
+    open(touch(index), stock, count, !job.saw.guillotine && piece_share * kCrowd > 1 && random.unit() < 0.3);
     return index;
   }
 };

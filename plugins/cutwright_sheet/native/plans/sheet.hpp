@@ -22,7 +22,7 @@ struct Slot {
 
 class Sheet {
  public:
-  const Shop* shop;
+  const SheetJob* job;
   const Stock* stock;
   int least, axis;  // the shortest side of any piece, and the axis of the first stage
   bool loose;
@@ -33,8 +33,8 @@ class Sheet {
   double roomiest;      // the area of the largest slot
   int cuts;
 
-  void reset(const Shop& on, int stock_index, int shortest, int first_axis, bool unsawn) {
-    shop = &on, stock = &on.stocks[stock_index], least = shortest, axis = first_axis, loose = unsawn;
+  void reset(const SheetJob& on, int stock_index, int shortest, int first_axis, bool unsawn) {
+    job = &on, stock = &on.stocks[stock_index], least = shortest, axis = first_axis, loose = unsawn;
     nodes.assign(1, {{0, 0}, -1, 1});
     boxes.clear();
     refresh();
@@ -42,7 +42,7 @@ class Sheet {
 
   // Take over placed pieces, as a tree if a saw can cut them.
   void adopt(const vector<Box>& pieces) {
-    const Saw& saw = shop->saw;
+    const Saw& saw = job->saw;
     for (int turn = 0; turn < 2 && !loose; ++turn, axis ^= 1) {
       if (saw.stages && saw.first_axis == 1 - axis) continue;
       nodes.resize(1), boxes = pieces;
@@ -131,7 +131,7 @@ class Sheet {
       const int end = after(at);
       if (end > at + 1 && after(at + 1) < end) continue;
       const int levels = end > at + 1 && nodes[at + 1].order < 0 ? 2 : 1;
-      if (at == 0 && (levels == 1 || shop->saw.stages)) break;
+      if (at == 0 && (levels == 1 || job->saw.stages)) break;
       const int lift = at ? levels : 1;
       for (int i = at; i < end; ++i) nodes[i].stage -= lift;
       nodes.erase(nodes.begin() + at, nodes.begin() + at + lift);
@@ -190,7 +190,7 @@ class Sheet {
     }
     slots.clear(), widest = {0, 0}, roomiest = 0, cuts = steps_ = 0, extent = nodes[0].size;
     spaces[0] = {extent, stock->size, 0};
-    const Saw& saw = shop->saw;
+    const Saw& saw = job->saw;
     for (int i = 0; i < count; ++i) {
       const Node& node = nodes[i];
       const int along = axis_of(node.stage), across = 1 - along;
@@ -214,7 +214,7 @@ class Sheet {
     return lay(0, {0, 0}, stock->size, extent);
   }
 
-  bool spoils(const Box& flaw, int order) const { return flaw.tag > shop->orders[order].grade; }
+  bool spoils(const Box& flaw, int order) const { return flaw.tag > job->orders[order].grade; }
 
   // Push a box along an axis, and sideways if that is allowed and needed, until it lies on no flaw.
   bool dodge(Box& box, Pair limit, int along, bool sideways) {
@@ -245,7 +245,7 @@ class Sheet {
       limit[along] += node.size[along];
       Box box{at, {at[0] + node.size[0], at[1] + node.size[1]}, node.order};
       if (node.order >= 0) {
-        if (!dodge(box, limit, along, !shop->saw.exact(stage) || nodes.size() == 2)) return false;
+        if (!dodge(box, limit, along, !job->saw.exact(stage) || nodes.size() == 2)) return false;
         boxes.push_back(box);
       } else {
         for (const size_t placed = boxes.size(); !lay(i, at, limit, box.hi); boxes.resize(placed)) {

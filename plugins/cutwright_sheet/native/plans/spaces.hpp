@@ -1,7 +1,7 @@
 // What is left of a sheet around pieces whose places are known.
 #pragma once
 
-#include "shop.hpp"
+#include "job.hpp"
 
 namespace cutwright {
 

@@ -1,0 +1,36 @@
+"""Read JSON and YAML files, whatever saved them, into data that knows its lines."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from cutwright.basics import limits
+from cutwright.basics.errors import InputError
+from cutwright.fields.documents.files import decode, label, read_bytes
+from cutwright.fields.documents.json_text import parse_json, parse_plain_json
+
+__all__ = ["parse_document", "read_document"]
+
+
+def parse_document(text: str, name: str) -> Any:
+    """Parse JSON or YAML. Maps remember their lines in `name`. Raises InputError."""
+    if text.lstrip().startswith(("{", "[", "//", "/*")):
+        try:
+            return parse_json(text, name)
+        except InputError:
+            if name.lower().endswith(".json") or text.lstrip("{[ \t\r\n").startswith(('"', "/")):
+                raise
+    from cutwright.fields.documents.yaml_text import parse_yaml
+
+    return parse_yaml(text, name)
+
+
+def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Read a plan, or any JSON object that a program wrote, as plain data. Raises InputError."""
+    name = label(Path(path))
+    document = parse_plain_json(decode(read_bytes(Path(path), limits.PLAN_BYTES), name).text, name)
+    if not isinstance(document, dict):
+        raise InputError(f"{name}: this JSON is not an object, as a plan is.")
+    return document

@@ -1,0 +1,1 @@
+"""Read the tables that people bring: cells, headers, rows and workbooks."""

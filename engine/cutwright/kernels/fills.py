@@ -1,0 +1,122 @@
+"""Price patterns for one stock width.
+
+With prices u, a pattern a improves the master problem when
+
+    max  sum(u[i] * a[i])   subject to   sum(w[i] * a[i]) <= usable width,  0 <= a[i] <= cap[i]
+
+exceeds the stock's cost (Gilmore and Gomory, 1961; equations 13 to 15 and 24 to 26 of the survey). Kerf, limits, rules
+and the remnant's credit are part of the search, so what it finds needs no retries. Flaws are not seen.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+from attrs import frozen
+
+from cutwright.basics.arrays import UNLIMITED, Floats, Ints
+from cutwright.kernels import _native
+from cutwright.kernels.budget import Budget
+from cutwright.layouts.line import LineLayout
+from cutwright.layouts.scaled import ScaledStock
+from cutwright.problem.problem import Problem
+from cutwright.rules.restrictions import AtMost
+
+Fill = Sequence[tuple[int, int]]
+
+
+@frozen
+class Fills:
+    """What the knapsack found."""
+
+    found: Sequence[tuple[float, Fill]]
+    """Best first: each pattern's value and its (order index, pieces) pairs, widest order first."""
+    bound: float
+    """No pattern within the caps is worth more than this, which is at least the floor."""
+    complete: bool
+    """Whether `found` holds every pattern above the floor that was not refused."""
+    cleared: float
+    """`found` holds every pattern worth more than this that was not refused."""
+
+
+def best_fills(
+    problem: Problem,
+    stock: ScaledStock,
+    values: Floats | Sequence[Fraction],
+    caps: Ints,
+    budget: Budget,
+    *,
+    floor: float = -math.inf,
+    limit: int = 1,
+    spread: int = 0,
+    refused: Sequence[Mapping[str, int]] = (),
+) -> Fills:
+    """Find the `limit` most valuable patterns that are worth more than `floor`.
+
+    With `spread`, find the best and then unlike good ones, with no order in more than that many. Values are rounded
+    up to whole multiples of a tiny power of two, so the bound is safe; given Fractions, it is so in exact arithmetic.
+    """
+    tariff, limits = problem.tariff(stock), problem.policy.limits
+    widths = problem.widths + problem.kerf
+    room = stock.width - 2 * problem.edge + problem.kerf
+    caps = np.minimum(caps * tariff.allowed, max(room, 0) // widths)
+    rough = np.abs(np.asarray(values, float)) * (caps > 0)
+    penalties = sum(rule.penalty or 0 for rule, _ in tariff.restrictions)
+    credit = tariff.remnant if problem.min_remnant else 0
+    reach = (float((rough / widths).max()) + float(credit)) * max(room, 1) + float(penalties)
+    scale = 2.0 ** (48 - math.frexp(max(reach, 1e-30))[1])
+    if isinstance(values, np.ndarray):
+        whole = np.ceil(values * (caps > 0) * scale).astype(np.int64)
+    else:
+        whole = np.array([math.ceil(v * Fraction(scale)) if n else 0 for v, n in zip(values, caps, strict=True)])
+    sizes = [
+        room,
+        problem.kerf,
+        problem.max_trim - 2 * problem.edge,
+        limits.max_pieces or UNLIMITED,
+        limits.max_orders or UNLIMITED,
+        problem.min_remnant[0] if problem.min_remnant else -1,
+        credit and math.ceil(credit * Fraction(scale)),
+    ]
+    rules = rule_table(problem, stock, scale)
+    barred = [[(problem.order(order).index, n) for order, n in counts.items()] for counts in refused]
+    found, bound, finished = _native.fills(
+        widths, whole, caps, np.array(sizes, np.int64), rules, barred,
+        max(floor * scale, -1e200), limit, spread, budget.cells,
+    )  # fmt: skip
+    bound = bound / scale if bound > -1e200 else -math.inf
+    complete = finished and (not found if spread else len(found) < limit)
+    cleared = floor if complete else found[-1][0] / scale if finished and not spread else bound
+    return Fills([(value / scale, fill) for value, fill in found], bound, complete, cleared)
+
+
+def lay_fill(problem: Problem, stock: ScaledStock, fill: Fill) -> LineLayout:
+    """The layout of (order index, pieces) pairs, packed in that sequence."""
+    orders = problem.orders
+    return LineLayout.packed(problem, stock, [orders[i].id for i, pieces in fill for _ in range(pieces)])
+
+
+def rule_table(problem: Problem, stock: ScaledStock, scale: float) -> Ints:
+    """The stock's restrictions, and that on mixing materials, for a kernel: rows of limit, penalty, a tag per order.
+
+    With a limit, at most so many pieces are tagged 1. With a limit of -1, a pattern holds one positive tag at most,
+    and none of -1. The penalty is multiplied by `scale` and rounded down, or is -1 for a hard rule.
+    """
+    return np.array(list(_rule_rows(problem, stock, scale)), np.int64).reshape(-1, len(problem.orders) + 2)
+
+
+def _rule_rows(problem: Problem, stock: ScaledStock, scale: float) -> Iterator[list[int]]:
+    for rule, restriction in problem.tariff(stock).restrictions:
+        penalty = -1 if rule.penalty is None else math.floor(rule.penalty * Fraction(scale))
+        if isinstance(restriction, AtMost):
+            yield [restriction.limit, penalty, *(order.id in restriction.orders for order in problem.orders)]
+        else:
+            tags: dict[str, int] = {}
+            for tag, group in enumerate(restriction.groups, 1):
+                tags.update({order: -1 if order in tags else tag for order in group})
+            yield [-1, penalty, *(tags.get(order.id, 0) for order in problem.orders)]
+    if problem.materials.max() > 1:
+        yield [-1, -1, *problem.materials.tolist()]

@@ -1,1 +1,0 @@
-"""The knapsack toolkit that plugins share, and the work budget that every kernel takes."""

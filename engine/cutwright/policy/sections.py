@@ -1,0 +1,149 @@
+"""A resolved policy: typed sections whose sizes and rates are in the job's unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from attrs import field, frozen
+
+from cutwright.basics.limits import QUANTITY
+from cutwright.fields.settings import Record, setting
+from cutwright.rules.rule import Rule
+
+POLICY_FORMAT = "cutwright.policy/1"
+
+_LINEAR, _SHEET, _CORRUGATOR = ("linear",), ("sheet",), ("corrugator",)
+
+
+def _limit(default: int | None, description: str, not_for: tuple[str, ...] = ()) -> Any:
+    return setting("count", default, description, positive=True, most=QUANTITY, not_for=not_for)
+
+
+@frozen(kw_only=True)
+class Tolerance:
+    """How far production may stray from an order's quantity, unless the order gives its own range."""
+
+    under: Fraction = setting("share", 0, "The share of an order that may be left unmade.", most=1)
+    over: Fraction = setting("share", 0, "The share of an order that may be made besides.", most=1000)
+
+
+@frozen(kw_only=True)
+class Costs:
+    """What a plan pays for."""
+
+    stock: Fraction | None = setting("rate", None, "Per unit of size, for stocks that give no cost.")
+    trim: Fraction = setting("rate", 0, "Per unit of size that becomes neither piece nor remnant.")
+    pattern_change: Fraction = setting("money", 0, "Per run, the first included.")
+    slitter_change: Fraction = setting("money", 0, "Per knife moved.", not_for=_SHEET)
+    stock_change: Fraction = setting("money", 0, "Per stock used at all; on a corrugator, per stock and material.")
+    machine_hour: Fraction = setting("hourly", 0, "Per hour of corrugator time.", not_for=_LINEAR + _SHEET)
+    overrun: Fraction = setting("money", 0, "Per piece above an order's quantity.")
+    underrun: Fraction = setting("money", 0, "Per piece not made between min_quantity and quantity.")
+    shortage: Fraction | None = setting("money", None, "Per piece below min_quantity; if absent, none is allowed.")
+    freight: Mapping[str, Mapping[str, Fraction]] = setting(
+        {str: {str: "money"}}, {}, "Site → destination → per piece. A missing lane cannot ship."
+    )
+
+
+@frozen(kw_only=True)
+class Limits:
+    """What the machine can do."""
+
+    kerf: Fraction = setting("size", 0, "What a cut takes between neighbours.", not_for=_CORRUGATOR)
+    edge_trim: Fraction = setting("size", 0, "What comes off each edge.")
+    max_trim: Fraction | None = setting("trim", None, "Per pattern: an area on a sheet, side trim on a corrugator.")
+    max_pieces: int | None = _limit(None, "Pieces per pattern.")
+    max_orders: int | None = _limit(None, "Distinct orders per pattern.")
+    min_run: Fraction | None = setting("stock amount", None, "The least count of a run; on a corrugator, its length.")
+    run_multiple: int = _limit(1, "A run's count is a multiple of this.", _CORRUGATOR)
+    max_patterns: int | None = _limit(None, "Runs per plan.")
+
+
+@frozen(kw_only=True)
+class Remnants:
+    """Which offcuts are kept, and what they are worth."""
+
+    min_width: Fraction = setting("size", 0, "The least width of a remnant.", not_for=_CORRUGATOR)
+    min_length: Fraction = setting("size", 0, "The least length of a sheet's remnant.", not_for=_LINEAR + _CORRUGATOR)
+    value: Fraction = setting("share", 0, "The share of its stock's cost that it keeps.", most=1, not_for=_CORRUGATOR)
+
+
+@frozen(kw_only=True)
+class Sheet:
+    """How sheets are cut."""
+
+    cuts: str = setting(("guillotine", "free", "tilted"), "guillotine", "What cuts the machine can make.")
+    stages: int | None = _limit(None, "The most stages of guillotine cuts.")
+    trimming: bool = setting("flag", True, "Whether a last cut may trim a piece without counting as a stage.")
+    first_cut: str = setting(("any", "along_length", "along_width"), "any", "The direction of the first stage.")
+
+
+@frozen(kw_only=True)
+class Corrugator:
+    """The corrugator's knives and pace."""
+
+    cutoff_knives: int = setting("count", 2, "How many orders can run side by side.", positive=True, most=3)
+    speed: Fraction | None = setting("speed", None, "The top speed, as length per minute.", positive=True)
+    max_cuts_per_minute: Fraction | None = setting("number", None, "Slows runs of short blanks.", positive=True)
+    scale_to_max_quantity: bool = setting("flag", False, "Compare groups of runs as if each made its max_quantity.")
+
+
+@frozen(kw_only=True)
+class Search:
+    """How a plan is looked for, and for how long."""
+
+    strategy: str = setting("text", "auto", "auto, or one procedure alone.")
+    time_limit: Fraction = setting("seconds", 10, "In seconds.", positive=True)
+    gap: Fraction = setting("share", 0, "Stop once the plan is within this share of its lower bound.", most=1)
+    seed: int = setting("count", 0, "Seeds every random choice.", most=2**63 - 1)
+    threads: int = setting("count", 2, "How many threads search side by side.", positive=True, most=256)
+    effort: Fraction | None = setting("number", None, "A limit in work done, alike on any machine.", positive=True)
+
+
+SECTIONS: dict[str, type] = {
+    "tolerance": Tolerance,
+    "costs": Costs,
+    "limits": Limits,
+    "remnants": Remnants,
+    "sheet": Sheet,
+    "corrugator": Corrugator,
+    "search": Search,
+}
+NOT_FOR = {"remnants": _CORRUGATOR, "sheet": _LINEAR + _CORRUGATOR, "corrugator": _LINEAR + _SHEET}
+"""The kinds of job on which a whole section has no effect."""
+
+
+@frozen(kw_only=True)
+class Policy:
+    """Every key that does not apply to the job's kind holds its default here."""
+
+    plugins: tuple[str, ...] = ()
+    tolerance: Tolerance = Tolerance()
+    costs: Costs = Costs()
+    limits: Limits = Limits()
+    remnants: Remnants | None = None
+    rules: tuple[Rule, ...] = ()
+    sheet: Sheet = Sheet()
+    corrugator: Corrugator = Corrugator()
+    search: Search = Search()
+    sections: Mapping[str, Any] = field(factory=dict, hash=False)
+    """The sections that plugins add, by name."""
+    warnings: tuple[str, ...] = field(default=(), eq=False)
+    kind: str = field(default="", eq=False, repr=False)
+    unit: str | None = field(default=None, eq=False, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give every key that is set and applies, as exact JSON data that resolves to an equal policy."""
+        sections = {name: getattr(self, name) for name in SECTIONS if self.kind not in NOT_FOR.get(name, ())}
+        return {
+            "format": POLICY_FORMAT,
+            **({"unit": self.unit} if self.unit else {}),
+            "plugins": list(self.plugins),
+            **{name: self._write(section) for name, section in (sections | dict(self.sections)).items() if section},
+            "rules": list(map(self._write, self.rules)),
+        }
+
+    def _write(self, record: Any) -> dict[str, Any]:
+        return Record(type(record)).write(record, self.kind, defaults=True)

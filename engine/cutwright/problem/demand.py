@@ -1,0 +1,31 @@
+"""What is still to be made, and what is left to make it from."""
+
+from __future__ import annotations
+
+import numpy as np
+from attrs import frozen
+
+from cutwright.basics.arrays import UNLIMITED, Ints
+
+
+@frozen(eq=False)
+class Demand:
+    """Quantities by order index and availability by stock index. Treat the arrays as read-only."""
+
+    low: Ints
+    """The least to make; fewer is a shortage."""
+    target: Ints
+    """The quantity ordered: underrun and overrun are counted from it."""
+    high: Ints
+    """The most that may be made."""
+    available: Ints
+    """Stocks left (on a corrugator, length in ticks), or UNLIMITED."""
+
+    def less(self, made: Ints, used: Ints) -> Demand:
+        """What remains once so many pieces are made from so much stock."""
+        return Demand(
+            np.maximum(self.low - made, 0),
+            np.maximum(self.target - made, 0),
+            np.maximum(self.high - made, 0),
+            np.where(self.available == UNLIMITED, UNLIMITED, self.available - used),
+        )

@@ -1,0 +1,96 @@
+"""Scale a job and its policy to whole numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cutwright.basics.arrays import UNLIMITED
+from cutwright.basics.errors import InputError
+from cutwright.layouts.scaled import ScaledFlaw, ScaledOrder, ScaledStock
+from cutwright.model.job import Job
+from cutwright.model.records import Flaw, Order, Stock
+from cutwright.policy.sections import Policy
+from cutwright.problem.demand import Demand
+from cutwright.problem.problem import Kind, Problem
+from cutwright.problem.terms import CostTerm
+
+if TYPE_CHECKING:
+    pass
+
+
+MAX_TICKS = {1: 10**13, 2: 10**9}
+"""The longest side by number of dimensions, so that sums of sizes fit the kernels' 64 bits."""
+
+
+def scale_problem(job: Job, policy: Policy, kind: Kind, terms: Sequence[CostTerm] = ()) -> Problem:
+    """Scale a job to ticks. Raises InputError if its sizes are too finely divided for their range."""
+    sizes = list(_sizes(job, policy, kind))
+    scale = math.lcm(*{size.denominator for size in sizes})
+    if max(sizes) * scale > MAX_TICKS[kind.dimensions]:
+        raise InputError(
+            f"the sizes go up to {job.show(max(sizes))} in steps of 1/{scale} {job.unit}, which is more than "
+            f"{MAX_TICKS[kind.dimensions]:,} steps. Round the sizes to what the machine can cut."
+        )
+
+    def ticks(size: Fraction | None) -> int:
+        return 1 if size is None else size.numerator * scale // size.denominator
+
+    def scaled_order(index: int, order: Order) -> ScaledOrder:
+        width, length = ticks(order.width), ticks(order.length)
+        return ScaledOrder(index, order.id, width, length, width * length, order)
+
+    def scaled_flaw(flaw: Flaw, stock: Stock) -> ScaledFlaw:
+        length = ticks(stock.length) - ticks(flaw.y) if flaw.length is None else ticks(flaw.length)
+        return ScaledFlaw(ticks(flaw.x), ticks(flaw.y), ticks(flaw.width), length, flaw.grade)
+
+    def scaled_stock(index: int, stock: Stock) -> ScaledStock:
+        width, length = ticks(stock.width), ticks(stock.length)
+        flaws = tuple(scaled_flaw(flaw, stock) for flaw in (*stock.zones, *stock.defects))
+        return ScaledStock(index, stock.id, width, length, width * length, flaws, stock.machine or stock.site, stock)
+
+    per_unit = scale if kind.continuous else 1
+    available = [UNLIMITED if s.available is None else math.floor(s.available * per_unit) for s in job.stocks]
+    low, target, high = np.array([_quantities(order, policy) for order in job.orders], np.int64).T.copy()
+    return Problem(
+        job=job,
+        policy=policy,
+        kind=kind,
+        terms=tuple(terms),
+        scale=scale,
+        orders=tuple(scaled_order(index, order) for index, order in enumerate(job.orders)),
+        stocks=tuple(scaled_stock(index, stock) for index, stock in enumerate(job.stocks)),
+        demand=Demand(low, target, high, np.array([min(n, UNLIMITED) for n in available], np.int64)),
+        max_patterns=policy.limits.max_patterns or UNLIMITED,
+    )
+
+
+def _quantities(order: Order, policy: Policy) -> tuple[int, int, int]:
+    quantity, under, over = order.quantity, policy.tolerance.under, policy.tolerance.over
+    low = quantity - quantity * under.numerator // under.denominator
+    high = quantity + quantity * over.numerator // over.denominator
+    return (
+        low if order.min_quantity is None else order.min_quantity,
+        quantity,
+        high if order.max_quantity is None else order.max_quantity,
+    )
+
+
+def _sizes(job: Job, policy: Policy, kind: Kind) -> Iterator[Fraction]:
+    flaws = [flaw for stock in job.stocks for flaw in (*stock.zones, *stock.defects)]
+    records: list[Order | Stock | Flaw] = [*job.orders, *job.stocks, *flaws]
+    for record in records:
+        yield record.width
+        if record.length is not None:
+            yield record.length
+    for flaw in flaws:
+        yield from (flaw.x, flaw.y)
+    yield from (policy.limits.kerf, policy.limits.edge_trim)
+    if policy.remnants:
+        yield from (policy.remnants.min_width, policy.remnants.min_length)
+    if kind.continuous and policy.limits.min_run:
+        yield policy.limits.min_run % 1  # only its step matters: a run's length is no side of a piece

@@ -1,0 +1,122 @@
+"""What may be cut from one stock, and at what rates.
+
+A pattern's cost is linear in its pieces, as in the survey's equation 23:
+
+    cost = base + sum(piece[i] * a[i]) - remnant * (size kept) + penalties
+
+`base` holds the trim cost of the whole stock, and each piece and remnant earns its share back.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.rule import Rule
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from cutwright.basics.arrays import Floats
+    from cutwright.layouts.scaled import ScaledJob, ScaledOrder, ScaledStock
+    from cutwright.problem.terms import CostTerm
+
+ZERO = Fraction(0)
+
+
+class Tariff:
+    """The rates of one stock. Sizes are in ticks. "Per stock" means per tick of length on a corrugator."""
+
+    def __init__(
+        self,
+        problem: ScaledJob,
+        stock: ScaledStock,
+        terms: Sequence[CostTerm],
+        dimensions: int,
+        continuous: bool,
+        largest: Fraction,
+    ) -> None:
+        self._problem, self._stock, self._terms = problem, stock, terms
+        source, costs, keep = stock.source, problem.policy.costs, problem.policy.remnants
+        per_size = problem.scale**dimensions
+        cost = source.cost
+        if cost is None:
+            rate = 1 / largest if costs.stock is None else costs.stock
+            cost = rate * source.width * (source.length or 1)
+        self.stock: Fraction = cost / problem.scale if continuous else cost
+        """The cost per stock."""
+        self.material: Fraction = source.material_cost / per_size
+        """Per unit of size that becomes pieces."""
+        self.trim: Fraction = (costs.trim if source.trim_cost is None else source.trim_cost) / per_size
+        """Per unit of size that becomes trim."""
+        self.credit: Fraction = keep.value * self.stock / stock.size if keep else ZERO
+        """Per unit of size that is kept as a remnant."""
+        self.change: Fraction = costs.stock_change if source.change_cost is None else source.change_cost
+        """For using the stock at all, unless it is in `Problem.mounted`."""
+        self.base: Fraction = self.stock + self.trim * stock.size
+        """Per stock, with nothing cut from it."""
+        self.rough_base = float(self.base)
+        self.remnant: Fraction = self.credit + self.trim
+        """What a unit of size saves by being kept as a remnant."""
+
+    def freight(self, order: ScaledOrder) -> Fraction | None:
+        """Per piece, or None if there is no lane from the stock's site to the order's destination."""
+        table, destination = self._problem.policy.costs.freight, order.source.destination
+        if not table or destination is None:
+            return ZERO
+        site = self._stock.source.site
+        return None if site is None else table.get(site, {}).get(destination)
+
+    def barred(self, order: ScaledOrder) -> str | None:
+        """Why no pattern on this stock may hold the order, geometry aside."""
+        stock, wanted = self._stock.source, order.source
+        if stock.material and wanted.material and stock.material != wanted.material:
+            return f'it is of material "{wanted.material}", and stock "{stock.id}" is of "{stock.material}"'
+        if stock.grade > wanted.grade:
+            return f'it needs grade {wanted.grade}, and stock "{stock.id}" is of grade {stock.grade}'
+        if self.freight(order) is None:
+            origin = f'site "{stock.site}"' if stock.site else f'stock "{stock.id}", which has no site,'
+            return f'costs.freight has no lane from {origin} to "{wanted.destination}"'
+        for rule, restriction in self.restrictions:
+            if rule.penalty is None and restriction.broken({order.id: 1}):
+                return f'rule "{rule.name}" forbids it on stock "{stock.id}"'
+        return None
+
+    @cached_property
+    def allowed(self) -> NDArray[np.bool_]:
+        """By order index: whether `barred` lets it on this stock."""
+        return np.array([self.barred(order) is None for order in self._problem.orders], bool)
+
+    @cached_property
+    def restrictions(self) -> tuple[tuple[Rule, AtMost | Apart], ...]:
+        """The policy's rules as they bear on this stock. Mixing materials is forbidden besides."""
+        orders = [order.source for order in self._problem.orders]
+        found = ((rule, rule.restriction(self._stock.source, orders)) for rule in self._problem.policy.rules)
+        return tuple((rule, restriction) for rule, restriction in found if restriction is not None)
+
+    @cached_property
+    def exact_pieces(self) -> tuple[Fraction, ...]:
+        """By order index: what one more piece adds to the cost, with its material, freight, value and saved trim."""
+        rate = self.material - self.trim
+        charges = [term.per_piece for term in self._terms if term.per_piece]
+
+        def piece(order: ScaledOrder) -> Fraction:
+            parts = [Fraction(charge(self._stock.source, order.source)) for charge in charges]
+            parts += [
+                rate and rate * order.size,
+                self.freight(order) or ZERO,
+                order.source.value and -order.source.value,
+            ]
+            return sum(filter(None, parts), ZERO)
+
+        return tuple(map(piece, self._problem.orders))
+
+    @cached_property
+    def pieces(self) -> Floats:
+        """`exact_pieces` as floats."""
+        return np.array([float(cost) if cost else 0.0 for cost in self.exact_pieces])

@@ -1,0 +1,1 @@
+"""Load plugins, check their hooks, and call them so that any fault names its plugin."""

@@ -1,0 +1,67 @@
+"""Call a plugin's code so that any fault names the plugin."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from types import TracebackType
+from typing import Any, TypeVar
+
+from attrs import frozen
+
+from cutwright.basics.errors import CutwrightError, PluginError, VerificationError
+
+T = TypeVar("T")
+
+
+@frozen
+class Guard:
+    """A `with` block in which a plugin's code runs: whatever it raises becomes a PluginError."""
+
+    plugin: str
+    hook: str
+
+    def fault(self, cause: str) -> PluginError:
+        return PluginError(self.plugin, self.hook, cause)
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        deliberate = isinstance(error, CutwrightError) and not isinstance(error, VerificationError)
+        if isinstance(error, Exception | SystemExit) and not deliberate:
+            raise self.fault(f"{type(error).__name__}: {error}") from error
+
+
+@frozen
+class Implementation:
+    """One plugin's function for one hook."""
+
+    guard: Guard
+    built_in: bool
+    function: Callable[..., Any]
+    arguments: tuple[str, ...]
+
+    def __call__(self, **arguments: Any) -> Any:
+        with self.guard:
+            return self.function(*[arguments[name] for name in self.arguments])
+
+    def answer(self, kind: type[T], **arguments: Any) -> T | None:
+        """Call a hook that gives a `kind` or None."""
+        result = self(**arguments)
+        if result is not None and not isinstance(result, kind):
+            raise self.guard.fault(f"it returned {brief(result)}, but must return a {kind.__name__} or None")
+        return result
+
+    def items(self, kind: Any, **arguments: Any) -> Iterator[Any]:
+        """Call a hook that gives any number of `kind`, or None."""
+        result = self(**arguments)
+        with self.guard:
+            for item in () if result is None else result:
+                if not isinstance(item, kind):
+                    raise self.guard.fault(f"it gave {brief(item)} where a {kind.__name__} belongs")
+                yield item
+
+
+def brief(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,1 @@
+"""A plan for other programs: the cut list, the workbook and DXF."""

@@ -1,0 +1,1 @@
+"""Drawings of runs, as marks that SVG and PDF both write."""

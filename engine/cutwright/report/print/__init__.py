@@ -1,0 +1,1 @@
+"""A plan on paper: the run sheet and the labels."""

@@ -1,0 +1,1 @@
+"""Selectors, the base of rule types, and the restrictions that rules compile to."""

@@ -1,0 +1,1 @@
+"""The hook `accept_pattern`: the gate that asks it."""

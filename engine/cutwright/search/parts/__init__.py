@@ -1,0 +1,1 @@
+"""Jobs that fall apart, and their parts searched side by side."""

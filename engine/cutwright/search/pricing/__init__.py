@@ -1,0 +1,1 @@
+"""The hook `price_patterns`: asking it, and which stocks to ask about."""

@@ -1,0 +1,1 @@
+"""The hook `round_solution`: its built-in implementations."""

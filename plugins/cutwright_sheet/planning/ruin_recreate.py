@@ -1,0 +1,220 @@
+"""Whole plans from the kernel: a first one at once, rounds of ruin and recreate, and a last polish."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from cutwright.sdk import UNLIMITED, Budget, Context, Pattern, Run, SheetLayout
+from cutwright_sheet import _plans
+from cutwright_sheet.geometry.folding import placed
+from cutwright_sheet.geometry.kernel_job import Cutting, KernelJob
+from cutwright_sheet.planning.value_correction import counts_runs
+from cutwright_sheet.pricing.families import lessons
+
+Outcome = tuple[float, float, float, list[Cutting]]
+"""Fault, cost, untidiness and runs: the least is the best."""
+
+_FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 3e6, 2e8, 1.5
+_PATIENCE = 4e6
+"""Times the square of the number of pieces: the fruitless work after which the search counts as exhausted."""
+_LARGE = 120
+"""From so many runs on, each thread takes a share of them rather than its own try at the whole."""
+_REPAIRS = 12
+_POLISHED_RUNS, _POLISHED_SHEETS, _POLISHED_PIECES = 40, 12, 600
+_WORK_TO_PASS_A_PIECE, _WORK_TO_ADMIT_A_PIECE = 1500, 15_000
+_PIECES_BETWEEN_CHECKS = 1500
+
+
+def of(context: Context) -> Planner:
+    """The search's one planner."""
+    if Planner not in context.memory:
+        context.memory[Planner] = Planner(context)
+    planner: Planner = context.memory[Planner]
+    return planner
+
+
+class Planner:
+    """Keeps a working plan, which may lack pieces, and follows `context.best` whenever another method is ahead."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        with context.essential():
+            self._job = KernelJob(context)
+        self._lessons = lessons(context)
+        self._kernel = self._job.kernel(self._lessons.taboos())
+        self._working: list[Cutting] = []
+        self._followed = math.inf
+        """The best plan's cost when the working plan was last compared with it."""
+        self._offered = math.inf
+        """The kernel's cost of the last plan that was submitted."""
+        self._patterns: dict[tuple[int, tuple[tuple[int, ...], ...]], Pattern | None] = {}
+        self._polished: Sequence[Run] | None = None
+
+    def start(self) -> None:
+        """Make the first plan. Unless something is refused or in short supply, the clock cannot prevent it."""
+        context = self._context
+        with context.phase("first plan"):
+            with context.essential():
+                self._working = self._completed([], 0)
+                if self._submit(self._working):
+                    return
+            self._repair()
+
+    def rounds(self) -> Iterator[None]:
+        """Improve the plan with growing work, yielding after each round."""
+        context = self._context
+        work, fruitless = _FIRST_ROUND, 0.0
+        pieces = float(context.problem.demand.high.sum(dtype=float))
+        while fruitless < max(_PATIENCE * min(pieces, 1e4) ** 2, 3e7):
+            before = context.best_cost
+            with context.phase("ruin and recreate"):
+                self._round(work)
+            fruitless = 0 if context.best_cost < before else fruitless + work
+            # Under vetoes, each round is a lesson, and short ones teach more.
+            work = min(work * _GROWTH, _LONGEST_ROUND / (10 if context.vetoes else 1))
+            yield
+
+    def polish(self, work: float) -> None:
+        """At no more cost, gather the best plan's leftovers into one large piece, and then save cuts."""
+        context = self._context
+        if not context.best or context.best is self._polished:
+            return
+        loose, fixed = self._emptiest(context.best)
+        cuttings = self._job.cuttings(loose)
+        if len(cuttings) == len(loose):
+            with context.phase("polish"):
+                tasks = [self._task(cuttings, -math.inf, polish=True, confined=True) for _ in range(context.threads)]
+                for fault, _, _, runs in context.run_all(tasks, work):
+                    if not fault:
+                        self._submit(runs, fixed)
+        self._polished = context.best
+
+    def _emptiest(self, runs: Sequence[Run]) -> tuple[list[Run], list[Run]]:
+        """The sheets to polish, and the others. A long run gives up only one, or it would fray into many patterns."""
+        loose: list[Run] = []
+        fixed: list[Run] = []
+        pieces = 0
+        short = sum(run.count for run in runs) <= _POLISHED_SHEETS
+        for run in sorted(runs, key=lambda run: -run.pattern.trim - run.pattern.layout.kept()):
+            whole = short or run.count == 1 or counts_runs(self._context.problem)
+            taken = run.count * (len(loose) < _POLISHED_RUNS) if whole else int(len(loose) < _POLISHED_SHEETS)
+            taken *= pieces < _POLISHED_PIECES
+            pieces += sum(run.pattern.counts.values())
+            loose += [Run(run.pattern, taken)] * (taken > 0)
+            fixed += [Run(run.pattern, run.count - taken)] * (taken < run.count)
+        return loose, fixed
+
+    def _round(self, work: float) -> None:
+        context, problem = self._context, self._context.problem
+        if context.best is not None and context.best_cost < self._followed:
+            self._working, self._offered = self._job.cuttings(context.best), context.best_cost
+        # A plugin's costs and limits are unknown to the kernel, so its own cost may not be held against the bound.
+        goal = -math.inf if problem.terms or problem.rows else context.bound + 1e-9 * abs(context.bound)
+        context.spend(_WORK_TO_PASS_A_PIECE * _pieces(self._working) * context.threads + 200_000)
+        shared = len(self._working) >= _LARGE and context.best is not None and not context.vetoes
+        if shared and (self._job.plain or context.random.random() < 0.7):
+            context.random.shuffle(self._working)
+            parts = [self._working[at :: context.threads] for at in range(context.threads)]
+            outcomes = context.run_all([self._task(part, -math.inf, confined=True) for part in parts], work)
+            self._working = [run for outcome in outcomes for run in outcome[3]]
+            fault, cost = sum(outcome[0] for outcome in outcomes), sum(outcome[1] for outcome in outcomes)
+        else:
+            tasks = [self._task(self._working, goal) for _ in range(context.threads)]
+            fault, cost, _, self._working = min(context.run_all(tasks, work), key=lambda outcome: outcome[:3])
+        if fault:
+            self._doubt()
+        elif not math.isclose(cost, self._offered, rel_tol=1e-12) or context.vetoes or problem.terms:
+            self._offered = cost
+            if not self._submit(self._working):
+                self._repair()
+            elif context.vetoes and context.random.random() < 0.1:
+                self._doubt()
+        self._followed = context.best_cost
+
+    def _task(
+        self, runs: Sequence[Cutting], goal: float, *, polish: bool = False, confined: bool = False
+    ) -> Callable[[Budget], Outcome]:
+        seed = self._context.random.getrandbits(63)
+        improve = partial(_plans.improve, self._kernel, runs, goal, self._job.plain, polish, confined, seed)
+        return lambda budget: improve(budget.cells)
+
+    def _completed(self, runs: Sequence[Cutting], seed: int) -> list[Cutting]:
+        return self._context.run(lambda budget: _plans.first_plan(self._kernel, runs, seed, budget.cells), UNLIMITED)
+
+    def _doubt(self) -> None:
+        if self._context.vetoes:
+            self._lessons.doubt()
+            self._kernel = self._job.kernel(self._lessons.taboos())
+
+    def _repair(self) -> None:
+        """Cut refused sheets down to what passes, plan the freed pieces afresh, and repeat while that is refused."""
+        context, self._offered = self._context, math.inf
+        if context.problem.max_trim < UNLIMITED and not context.vetoes:
+            return  # the kernel knows of that limit, and mends it best itself
+        for _ in range(_REPAIRS):
+            kept: list[Cutting] = []
+            for cutting in self._working:
+                at, count, _ = cutting
+                blank = self._job.blanks[at]
+                if self._pattern(cutting):
+                    kept.append(cutting)
+                    continue
+                passed = self._lessons.salvage(blank.stock, self._job.layout(cutting).pieces)
+                if passed and set(blank.tilted) <= set(passed):
+                    kept.append((at, count, [placed(context.problem, piece) for piece in passed if not piece.angle]))
+            self._kernel = self._job.kernel(self._lessons.taboos())
+            self._working = self._completed(kept, context.random.getrandbits(63))
+            if self._submit(self._working):
+                return
+
+    def _submit(self, cuttings: Sequence[Cutting], fixed: Sequence[Run] = ()) -> bool:
+        """Submit the plan unless it lacks pieces. False if one of its patterns is refused."""
+        context, problem = self._context, self._context.problem
+        patterns, unpaid = [], 0
+        for cutting in cuttings:
+            known = len(self._patterns)
+            patterns.append(self._pattern(cutting))
+            unpaid += len(cutting[2]) * (len(self._patterns) - known)
+            if unpaid > _PIECES_BETWEEN_CHECKS:
+                context.spend(_WORK_TO_ADMIT_A_PIECE * unpaid)
+                unpaid = 0
+        patterns += [run.pattern for run in fixed]
+        # Sheets with the same pieces are one run, however the kernel arranged each.
+        alike: dict[tuple[str, frozenset[tuple[str, int]]], Pattern] = {}
+        for each in sorted(filter(None, patterns), key=lambda each: each.cost):
+            alike.setdefault((each.stock, frozenset(each.counts.items())), each)
+        counts: Counter[Pattern] = Counter()
+        lengths = [count for _, count, _ in cuttings] + [run.count for run in fixed]
+        for pattern, count in zip(patterns, lengths, strict=True):
+            if pattern is None:
+                return False
+            counts[alike[pattern.stock, frozenset(pattern.counts.items())]] += count
+        runs = [Run(pattern, count) for pattern, count in counts.items()]
+        runs.sort(key=lambda run: run.pattern.trim + run.pattern.layout.kept())
+        runs.sort(key=lambda run: problem.stock(run.pattern.stock).index)
+        if problem.policy.costs.shortage is not None or (problem.tally(runs)[0] >= problem.demand.low).all():
+            context.submit(runs)
+            self._followed = min(self._followed, context.best_cost) if cuttings is self._working else self._followed
+        with context.essential():
+            context.spend(_WORK_TO_ADMIT_A_PIECE * unpaid)
+        return True
+
+    def _pattern(self, cutting: Cutting) -> Pattern | None:
+        context = self._context
+        key = cutting[0], tuple(sorted(map(tuple, cutting[2])))
+        if key not in self._patterns:
+            stock, layout = self._job.blanks[cutting[0]].stock, self._job.layout(cutting)
+            pattern = context.admit(stock, layout)
+            if pattern is None and layout.remnants:
+                pattern = context.admit(stock, SheetLayout(layout.pieces))
+            if pattern and context.vetoes:
+                self._lessons.passed(stock, layout.pieces)
+            self._patterns[key] = pattern
+        return self._patterns[key]
+
+
+def _pieces(cuttings: Sequence[Cutting]) -> int:
+    return sum(len(pieces) for _, _, pieces in cuttings)

@@ -1,0 +1,1 @@
+"""The most valuable pattern for one sheet."""
