@@ -5,12 +5,13 @@ from __future__ import annotations
 import argparse
 import gc
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, VerificationError
+from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, VerificationError, error_document
 
 COMMANDS = {
     "solve": "plan a job",
@@ -51,6 +52,8 @@ def _run(words: list[str]) -> int:
         status: int = import_module(f"cutwright.cli.{arguments.command}").run(arguments)
         sys.stdout.flush()
     except CutwrightError as error:
+        if getattr(arguments, "json", False):
+            print(json.dumps(error_document(error)))
         return _report(error)
     except KeyboardInterrupt:
         return 130

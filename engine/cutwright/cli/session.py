@@ -18,8 +18,7 @@ from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, read_inputs
 from cutwright.engine.host import Engine, registry_of
-from cutwright.model.plan import Plan
-from cutwright.registry.calls import Guard, brief
+from cutwright.engine.writers import writers_of as writers_of
 from cutwright.registry.registry import Registry
 
 T = TypeVar("T")
@@ -59,17 +58,6 @@ def require_extra(extra: str, *modules: str) -> None:
             f"this needs the {extra} extra ({', '.join(missing)} not found). "
             f'Install it with: pip install "cutwright[{extra}]"'
         )
-
-
-def writers_of(registry: Registry) -> dict[str, Callable[[Plan], bytes]]:
-    def write(guard: Guard, writer: Callable[[Plan], bytes], plan: Plan) -> bytes:
-        with guard:
-            content = writer(plan)
-        if not isinstance(content, bytes):
-            raise guard.fault(f"a writer must return bytes, not {brief(content)}")
-        return content
-
-    return {ending: partial(write, *entry) for ending, entry in registry.merged("plan_writers").items()}
 
 
 def interruptibly(work: Callable[[Cancellation], T]) -> T:

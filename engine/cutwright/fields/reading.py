@@ -48,30 +48,47 @@ class Scope:
 
 @define
 class At:
-    """A value's position, as in `job.yaml, line 7: zones[0].x of stock "A"`."""
+    """A value's position, as in `job.yaml, line 7: zones[0].x of stock "A"`.
+
+    For programs it is `address`, as in `stocks[2].zones[0].x`: `root` is the address that `path` starts from.
+    """
 
     scope: Scope
     place: str = ""
     path: str = ""
     owner: str = ""
+    root: str = ""
+    spelling: tuple[str, str] | None = None
+    """A key that stands in for another, and that other as it was written."""
+
+    @property
+    def address(self) -> str:
+        return self.address_of("")
+
+    def address_of(self, key: str) -> str:
+        """The address of a key of this map, which it need not have."""
+        steps = [self.root, *self.path.split("."), key]
+        spelt = dict([self.spelling] if self.spelling else [])
+        return ".".join(spelt.get(step, step) for step in steps if step)
 
     @property
     def name(self) -> str:
         return " of ".join(filter(None, (self.path, self.owner)))
 
     def key(self, container: Any, key: str) -> At:
-        path = f"{self.path}.{key}" if self.path else key
-        return At(self.scope, place_of(container, key) or self.place, path, self.owner)
+        path = f"{self.path}.{key}" if self.path else str(key)
+        return At(self.scope, place_of(container, key) or self.place, path, self.owner, self.root, self.spelling)
 
     def item(self, index: int, raw: Any) -> At:
-        return At(self.scope, place_of(raw) or self.place, f"{self.path}[{index}]", self.owner)
+        path = f"{self.path}[{index}]"
+        return At(self.scope, place_of(raw) or self.place, path, self.owner, self.root, self.spelling)
 
     def in_unit(self, unit: str | None) -> At:
         return evolve(self, scope=evolve(self.scope, bare=unit or self.scope.unit))
 
-    def fault(self, predicate: str) -> Any:
-        """Record a sentence about this value, and give INVALID."""
-        self.scope.faults.add(self.place, f"{self.name} {predicate}".lstrip())
+    def fault(self, predicate: str, code: str = "invalid", key: str = "") -> Any:
+        """Record a sentence about this value, and give INVALID. `key` is the one of its keys to mend, if any."""
+        self.scope.faults.add(self.place, f"{self.name} {predicate}".lstrip(), code=code, path=self.address_of(key))
         return INVALID
 
     def read(self, form: Form, raw: Any) -> Any:
@@ -92,7 +109,7 @@ class At:
             key = written if written in known else key_of(written)
             at = self.key(raw, written)
             if key in seen:
-                at.fault("is given twice")
+                at.fault("is given twice", "duplicate")
             elif key in known:
                 seen.add(key)
                 yield key, value, at
@@ -103,4 +120,5 @@ class At:
                 elif advice and not hint.endswith("?"):
                     hint = f"{hint} {advice}"
                 where = f" in {self.name}" if self.name else ""
-                self.scope.faults.add(at.place, f"unknown key {quoted(written)}{where}. {hint}")
+                sentence = f"unknown key {quoted(written)}{where}. {hint}"
+                self.scope.faults.add(at.place, sentence, code="unknown_key", path=at.address)

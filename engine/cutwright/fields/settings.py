@@ -123,7 +123,9 @@ class Record(Form):
         for key, field in _needing_care(self.cls).items():
             if key not in values:
                 missing = field.default is NOTHING
-                values[key] = at.fault(f"has no {key}") if missing else at.read(field.form, field.default)
+                values[key] = (
+                    at.fault(f"has no {key}", "missing", key) if missing else at.read(field.form, field.default)
+                )
         return values
 
     def build(self, values: dict[str, Any], at: At) -> Any:

@@ -11,6 +11,7 @@ from attrs import frozen
 
 from cutwright.basics import limits
 from cutwright.basics.errors import InputError
+from cutwright.basics.faults import Fault
 
 
 class Refusal(ValueError):
@@ -114,12 +115,13 @@ class Faults:
     def __init__(self) -> None:
         self.found: list[str] = []
 
-    def add(self, place: str, sentence: str) -> None:
-        """Raises InputError once there are more faults than anyone would read."""
+    def add(self, place: str, sentence: str, *, code: str = "invalid", path: str = "") -> None:
+        """`path` is as in `orders[3].width`. Raises InputError once there are more faults than anyone would read."""
         if len(self.found) == limits.FAULTS:
-            raise InputError(*self.found, f"There are more faults; these are the first {limits.FAULTS}.")
+            more = f"There are more faults; these are the first {limits.FAULTS}."
+            raise InputError(*self.found, Fault(more, "more_faults", path))
         sentence += "" if sentence.endswith((".", "?")) else "."
-        self.found.append(f"{place}: {sentence}" if place else sentence)
+        self.found.append(Fault(f"{place}: {sentence}" if place else sentence, code, path))
 
     def check(self) -> None:
         """Raises InputError if anything was wrong."""

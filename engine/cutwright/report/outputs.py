@@ -15,7 +15,8 @@ from typing import BinaryIO
 
 from attrs import frozen
 
-from cutwright.basics.errors import InputError
+from cutwright.basics.disk import sync_file, sync_name
+from cutwright.basics.errors import InputError, about
 from cutwright.model.plan import Plan
 
 Writer = Callable[[Plan], bytes]
@@ -52,31 +53,46 @@ _FORMATS: Mapping[str, Writer] = {
 }
 
 
+ENDINGS = tuple(_FORMATS)
+
+
+@about("out")
 def check_output(path: str | os.PathLike[str], kind: str, writers: Mapping[str, Writer] = _NO_WRITERS) -> None:
     """Raise InputError unless a plan of this kind could be saved at `path`. Nothing there is changed."""
     _writer(Path(path), kind, writers)
     check_place(path)
 
 
+@about("out")
 def check_place(path: str | os.PathLike[str]) -> None:
     """Raise InputError unless a file could be written at `path`. Nothing there is changed."""
     with _draft(Path(path)):
         pass
 
 
+@about("out")
 def save_plan(plan: Plan, path: str | os.PathLike[str], writers: Mapping[str, Writer] = _NO_WRITERS) -> None:
     """Write the plan in the format of the path's ending. Raises InputError, and then leaves any old file as it was."""
     write_whole(path, _writer(Path(path), plan.job.kind, writers)(plan))
 
 
+@about("format")
+def render_plan(plan: Plan, ending: str, writers: Mapping[str, Writer] = _NO_WRITERS) -> bytes:
+    """The content of a file with this ending, such as ".labels.pdf". Raises InputError."""
+    return _writer(Path(f"plan{ending}"), plan.job.kind, writers)(plan)
+
+
+@about("out")
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     """Replace a file in one step, keeping its permissions and any link to it. Raises InputError."""
     with _draft(Path(path)) as (file, target):
         file.write(content)
+        sync_file(file)
         file.close()
         if target.exists():
             os.chmod(file.name, stat.S_IMODE(target.stat().st_mode))
         os.replace(file.name, target)
+        sync_name(target)
 
 
 def _writer(path: Path, kind: str, writers: Mapping[str, Writer]) -> Writer:

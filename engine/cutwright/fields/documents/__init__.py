@@ -8,6 +8,7 @@ from typing import Any
 
 from cutwright.basics import limits
 from cutwright.basics.errors import InputError
+from cutwright.basics.faults import Fault
 from cutwright.fields.documents.files import decode, label, read_bytes
 from cutwright.fields.documents.json_text import parse_json, parse_plain_json
 
@@ -16,6 +17,17 @@ __all__ = ["parse_document", "read_document"]
 
 def parse_document(text: str, name: str) -> Any:
     """Parse JSON or YAML. Maps remember their lines in `name`. Raises InputError."""
+    try:
+        return _parse(text, name)
+    except InputError as error:
+        raise _unreadable(error) from None
+
+
+def _unreadable(error: InputError) -> InputError:
+    return InputError(*(Fault(fault, "unreadable") for fault in error.faults))
+
+
+def _parse(text: str, name: str) -> Any:
     if text.lstrip().startswith(("{", "[", "//", "/*")):
         try:
             return parse_json(text, name)
@@ -30,7 +42,10 @@ def parse_document(text: str, name: str) -> Any:
 def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     """Read a plan, or any JSON object that a program wrote, as plain data. Raises InputError."""
     name = label(Path(path))
-    document = parse_plain_json(decode(read_bytes(Path(path), limits.PLAN_BYTES), name).text, name)
+    try:
+        document = parse_plain_json(decode(read_bytes(Path(path), limits.PLAN_BYTES), name).text, name)
+    except InputError as error:
+        raise _unreadable(error) from None
     if not isinstance(document, dict):
         raise InputError(f"{name}: this JSON is not an object, as a plan is.")
     return document
