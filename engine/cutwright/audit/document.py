@@ -14,12 +14,15 @@ from attrs import frozen
 from cutwright.audit.remnants import remnant_stocks
 from cutwright.basics.arrays import Floats, Ints
 from cutwright.layouts.scaled import ScaledStock
+from cutwright.model.moments import StartForm
 from cutwright.model.plan import PLAN_FORMAT
 from cutwright.problem.costing import knives_moved, plan_cost, run_cost
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
+from cutwright.problem.schedule import finishing_times, peaks
 
 Document = dict[str, Any]
+_ORDERS_NAMED = 5
 
 
 @frozen(kw_only=True, eq=False)
@@ -45,7 +48,7 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
     counted = problem.policy.costs.stock is None and all(stock.cost is None for stock in job.stocks)
     moved = None if problem.kind.name == "sheet" else knives_moved(problem, runs)
     costs = [run_cost(problem, run) for run in runs]
-    return {
+    document = {
         "format": PLAN_FORMAT,
         "kind": job.kind,
         "name": job.name,
@@ -58,7 +61,7 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
         "bound_basis": None if bound is None else _basis(bound, outcome.certificate),
         "costs_in": "stocks" if counted else "money",
         "cost": _terms(plan_cost(problem, runs)),
-        "warnings": list(outcome.warnings),
+        "warnings": [*outcome.warnings, *_locked_surplus(problem, runs[: outcome.locked])],
         "totals": _totals(problem, outcome, costs, made.tolist(), used.tolist(), moved),
         "locked_runs": outcome.locked,
         "runs": [_run(problem, run, costs[at], moved and moved[at]) for at, run in enumerate(runs)],
@@ -69,6 +72,45 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
         "policy": problem.policy.to_dict(),
         "job_sha256": job.sha256(),
     }
+    if problem.schedule.active:
+        _add_schedule(document, problem, runs)
+    return document
+
+
+def _locked_surplus(problem: Problem, locked: Sequence[Run]) -> Iterator[str]:
+    """Locked runs are history, and no limit is held against them. But a count may have been mistyped."""
+    made, high = problem.tally(locked)[0], problem.demand.high
+    over = (made > high).nonzero()[0].tolist()
+    for i in over[:_ORDERS_NAMED]:
+        yield (
+            f'The locked runs make {made[i]:,} pieces of order "{problem.orders[i].id}", which allows at most '
+            f"{high[i]:,}. If that is not what was cut, correct the locked runs."
+        )
+    if len(over) > _ORDERS_NAMED:
+        yield f"The locked runs also make too many of {len(over) - _ORDERS_NAMED} more orders."
+
+
+def _add_schedule(document: Document, problem: Problem, runs: Sequence[Run]) -> None:
+    schedule, slots, totals = problem.schedule, problem.slots(runs), document["totals"]
+    totals["by_machine"] = [{"machine": machine, "open_orders": peak} for machine, peak in peaks(slots).items()]
+    if not schedule.timed:
+        return
+    if problem.job.start is not None:
+        document["start"] = StartForm().write(problem.job.start)
+    for entry, slot in zip(document["runs"], slots, strict=True):
+        entry.update(machine=slot.machine, start=float(slot.start), end=float(slot.end))
+    finished = finishing_times(slots)
+    for entry in document["orders"]:
+        end, due, release = (times.get(entry["id"]) for times in (finished, schedule.due, schedule.release))
+        late = Fraction(0) if end is None or due is None or end < due else end - due
+        stated = {"release": release, "due": due, "finished": end, "late": late}
+        entry.update({key: None if time is None else float(time) for key, time in stated.items()})
+    ends = {slot.machine: float(slot.end) for slot in slots}
+    for entry in totals["by_machine"]:
+        calendar, last = schedule.calendar(entry["machine"]), ends[entry["machine"]]
+        stops = [{"from": float(a), "to": float(b)} for a, b in calendar.stops if b > 0 and a < last]
+        entry.update(available_from=float(calendar.opens), end=last, stops=stops)
+    totals.update(end=max(ends.values(), default=0.0), late_orders=sum(bool(o["late"]) for o in document["orders"]))
 
 
 _TINY = Fraction(1, 10**9)

@@ -10,6 +10,7 @@ from cutwright.io.schemas import Schema
 from cutwright.model.plan import PLAN_FORMAT
 from cutwright.model.records import Stock
 from cutwright.problem.costing import BUILT_IN_TERMS
+from cutwright.problem.schedule import SCHEDULE_TERMS
 
 
 def plan_schema(policy: Schema) -> Schema:
@@ -28,6 +29,7 @@ def plan_schema(policy: Schema) -> Schema:
             "orders": _list(_order(), "What is made of each order."),
         },
         name=nullable(_text("The job's name.")),
+        start=_text("Timed plans: when minute 0 is, if the job says."),
         gap=nullable(_number("The objective less the lower bound, as a share of the objective.")),
         bound_basis={"enum": ["duals", "search", None], "description": "With duals, verify rechecks the bound."},
         costs_in={"enum": ["money", "stocks"], "description": "In stocks, the largest stock costs 1."},
@@ -77,6 +79,9 @@ def _run() -> Schema:
         knives_moved=_count("Knives that did not stand there in this machine's run before."),
         broken_rules=_list({"type": "string"}, "The soft rules that the pattern breaks."),
         cost=_cost(),
+        machine=nullable(_text("Timed plans: what cuts it.")),
+        start=_number("Timed plans: when its setup begins, in minutes after the job's start."),
+        end=_number("Timed plans: when it is done, in minutes."),
         length=_number("Corrugator: the length of web."),
         lanes=_list(lane, "Corrugator: the orders side by side."),
         width=_number("Corrugator: the web's width."),
@@ -94,6 +99,10 @@ def _order() -> Schema:
         max_quantity=_count("The most allowed, after tolerances."),
         shortage=_count("Pieces below min_quantity."),
         shadow_price=nullable(_number("What one more piece would cost, by the LP.")),
+        release=nullable(_number("Timed plans: when it may begin, in minutes after the job's start.")),
+        due=nullable(_number("Timed plans: when it is due, in minutes.")),
+        finished=nullable(_number("Timed plans: when its last run ends, in minutes.")),
+        late=_number("Timed plans: the minutes by which it misses its due date."),
     )
 
 
@@ -108,6 +117,13 @@ def _totals() -> Schema:
         available=nullable(_number("How much there is.")),
         shadow_price=nullable(_number("What one more would be worth, by the LP.")),
     )
+    stop = _object({"from": _number("In minutes."), "to": _number("In minutes.")})
+    machine = _object(
+        {"machine": nullable(_text("A machine's name.")), "open_orders": _count("The most that are open at once.")},
+        available_from=_number("Timed plans: when it can begin, in minutes."),
+        end=_number("Timed plans: when its last run ends, in minutes."),
+        stops=_list(stop, "Timed plans: its stops until then."),
+    )
     return _object(
         {
             "runs": _count("The number of runs."),
@@ -120,12 +136,15 @@ def _totals() -> Schema:
         average_width=_number("Corrugator: the web's width, weighted by length."),
         minutes=nullable(_number("Corrugator: running time.")),
         by_stock=_list(stock, "One entry for each stock."),
+        end=_number("Timed plans: when the last run ends, in minutes after the job's start."),
+        late_orders=_count("Timed plans: how many orders miss their due date."),
+        by_machine=_list(machine, "Where time or open orders count: one entry for each machine that runs."),
         by_site=_list(_object(share), "One entry for each site."),
     )
 
 
 def _cost() -> Schema:
-    terms = {name: {"type": "number"} for name in BUILT_IN_TERMS}
+    terms = {name: {"type": "number"} for name in (*BUILT_IN_TERMS, *SCHEDULE_TERMS)}
     return _object({"total": {"type": "number"}}, **terms) | _numbers("The total, and the terms that add up to it.")
 
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from cutwright.fields.forms import json_data
 from cutwright.fields.notation import Notation, Style
 from cutwright.fields.settings import Record
 from cutwright.model.job_reading import JOB_FORMAT, read_job_fields
+from cutwright.model.machines import Machine
+from cutwright.model.moments import StartForm
 from cutwright.model.records import Order, Stock
 
 
@@ -26,6 +29,9 @@ class Job:
     unit: str = "mm"
     stocks: tuple[Stock, ...]
     orders: tuple[Order, ...]
+    start: datetime | None = None
+    """When minute 0 is. Its offset or time zone holds for every local time in the job."""
+    machines: tuple[Machine, ...] = ()
     policy: Any = field(default=None, hash=False)
     """The job's own policy, unresolved: a map, a shipped policy's name, a path, or None."""
     notes: tuple[str, ...] = field(default=(), eq=False)
@@ -49,7 +55,7 @@ class Job:
         return {"format": JOB_FORMAT, **self._content(), **{k: v for k, v in optional.items() if v is not None}}
 
     def sha256(self) -> str:
-        """Identify the kind, unit, stocks and orders, whatever the file format and the notation."""
+        """Identify the kind, unit, stocks, orders, start and machines, whatever the file format and the notation."""
         text = json.dumps(self._content(), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -63,4 +69,14 @@ class Job:
             "unit": self.unit,
             "stocks": list(map(Record(Stock).write, self.stocks)),
             "orders": list(map(Record(Order).write, self.orders)),
+            **({} if self.start is None else {"start": StartForm().write(self.start)}),
+            **({"machines": list(map(Record(Machine).write, self.machines))} if self.machines else {}),
         }
+
+
+def undated(job: Job) -> Job:
+    """The job without all that only a timed plan reads. A table's dates were once mere attributes, so a stored plan
+    that is not timed may hold the hash of this.
+    """
+    orders = tuple(evolve(order, due=None, release=None, late_cost=None) for order in job.orders)
+    return evolve(job, start=None, machines=(), stocks=tuple(evolve(s, time=None) for s in job.stocks), orders=orders)

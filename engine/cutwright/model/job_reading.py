@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from attrs import evolve
+
 from cutwright.basics import limits
 from cutwright.basics.errors import InputError
 from cutwright.fields.forms import Data, Format, Text, Unit
@@ -13,6 +15,9 @@ from cutwright.fields.quantities import Quantity
 from cutwright.fields.reading import INVALID, At, Form, Scope
 from cutwright.fields.settings import Record, settings_of
 from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted
+from cutwright.model.dates import check_dates
+from cutwright.model.machines import Machine
+from cutwright.model.moments import StartForm
 from cutwright.model.records import Flaw, Order, Stock
 
 JOB_FORMAT = "cutwright.job/1"
@@ -24,6 +29,7 @@ HEADING: dict[str, Form] = {
     "name": Text(),
     "unit": Unit(),
     "notation": Text(),
+    "start": StartForm(),
 }
 _MAPS = (dict, Mapping)  # the first is far quicker to test
 _PLAIN_KEYS = settings_of(Stock).keys() | settings_of(Order).keys()
@@ -35,7 +41,9 @@ def read_job_fields(document: Any) -> dict[str, Any]:
     top = At(Scope(), place_of(document))
     if not isinstance(document, Mapping):
         raise InputError(f"a job is a map with stocks and orders, but this is {quoted(document)}.")
-    given = {key: (raw, at) for key, raw, at in top.entries(document, [*HEADING, "stocks", "orders", "policy"])}
+    given = {
+        key: (raw, at) for key, raw, at in top.entries(document, [*HEADING, "stocks", "orders", "machines", "policy"])
+    }
     given = {key: entry for key, entry in given.items() if entry[0] not in (None, "")}
     heading = {key: at.read(HEADING[key], raw) for key, (raw, at) in given.items() if key in HEADING}
     if INVALID in (heading.get("format"), heading.get("kind"), heading.get("unit")):
@@ -54,6 +62,9 @@ def read_job_fields(document: Any) -> dict[str, Any]:
         scope.sizes.clear()
         given["notation"][1].read(Quantity("size"), heading["notation"])
     policy = _policy(*given["policy"]) if "policy" in given else None
+    machines = _machines(*given["machines"]) if "machines" in given else ()
+    scope.faults.check()
+    check_dates(scope, heading.get("start"), read_orders, machines, timed=False)
     scope.faults.check()
     return {
         "kind": scope.kind,
@@ -61,6 +72,8 @@ def read_job_fields(document: Any) -> dict[str, Any]:
         "unit": scope.unit,
         "stocks": read_stocks,
         "orders": read_orders,
+        "start": heading.get("start"),
+        "machines": machines,
         "policy": policy,
         "notation": Notation(scope.sizes[0][1]) if "notation" in given else Notation.of(scope.sizes, scope.unit),
         "says_length": reader.says_length,
@@ -83,6 +96,21 @@ def _records(key: str, raw: Any, at: At) -> list[Any]:
     else:
         return list(raw)
     return []
+
+
+def _machines(raw: Any, at: At) -> tuple[Machine, ...]:
+    if not isinstance(raw, list | tuple):
+        at.fault(f"is {quoted(raw)}, but must be a list, such as [{{id: PM1, available_from: 90}}]")
+        return ()
+    machines: dict[str | None, Machine] = {}
+    for index, entry in enumerate(raw):
+        where = at.item(index, entry)
+        if (machine := where.read(Record(Machine), entry)) is INVALID:
+            continue
+        if machine.id in machines:
+            where.fault("is a second entry for the same machine. Put all its stops in one")
+        machines[machine.id] = evolve(machine, place=where.place)
+    return tuple(machines.values())
 
 
 def _policy(raw: Any, at: At) -> Any:
@@ -170,6 +198,8 @@ class _Reader:
             at.fault("has a width and a length, but a linear job cuts only one. Drop the other, or change the kind")
         elif kind == "corrugator" and not needed and "length" in values:
             at.fault("has a length, but a corrugator's stock is a web. Give the length that there is as available")
+        if kind == "corrugator" and "time" in values:
+            at.fault("has a time, but a corrugator's run takes its length over its speed. Set corrugator.speed")
 
     def _check_flaws(self, stock: Stock, at: At) -> None:
         for key, flaws in (("zones", stock.zones), ("defects", stock.defects)):

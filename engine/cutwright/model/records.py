@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import setting
+from cutwright.model.moments import DurationForm, Moment, MomentForm
 
 
 @frozen(kw_only=True)
@@ -41,6 +42,7 @@ class Stock:
     grade: int = setting("count", 1, "Its quality; 1 is best.", positive=True, most=QUANTITY)
     zones: tuple[Flaw, ...] = setting([Flaw], (), "Parts of a lower grade.")
     defects: tuple[Flaw, ...] = setting([Flaw], (), "Parts that no piece or remnant may overlap.")
+    time: Fraction | None = setting(DurationForm(), None, "This stock's own time.per_stock, in minutes.")
     attributes: Mapping[str, Any] = setting({str: "data"}, {}, "Free data for rules and plugins.")
     place: str = field(default="", eq=False, repr=False)
 
@@ -60,5 +62,8 @@ class Order:
     destination: str | None = setting("text", None, "Where it is shipped, for freight.")
     grade: int = setting("count", 1, "The worst grade that it accepts.", positive=True, most=QUANTITY)
     rotate: bool = setting("flag", True, "Sheets: whether a piece may be turned.")
+    due: Moment | None = setting(MomentForm(), None, "When it must be finished. A date alone means that day's end.")
+    release: Moment | None = setting(MomentForm(), None, "No run that makes it starts before this.")
+    late_cost: Fraction | None = setting("hourly", None, "This order's own costs.lateness, per hour.")
     attributes: Mapping[str, Any] = setting({str: "data"}, {}, "Free data for rules and plugins.")
     place: str = field(default="", eq=False, repr=False)

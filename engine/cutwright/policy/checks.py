@@ -9,11 +9,22 @@ from attrs import fields_dict
 
 from cutwright.fields.numbers import to_json
 from cutwright.fields.source import folded, listed, nearest, place_of, quoted
+from cutwright.model.dates import check_dates
 from cutwright.model.job import Job
 from cutwright.model.records import Order, Stock
 from cutwright.policy.merging import Merger
 from cutwright.policy.sections import Policy
 from cutwright.rules.selector import FIELDS, Condition, Selector, value_of
+
+
+def check_time(job: Job, policy: Policy, merged: Merger) -> None:
+    """Add to the faults whatever keeps a timed plan from being timed."""
+    if policy.time is None:
+        return
+    check_dates(merged.scope, job.start, job.orders, job.machines, timed=True)
+    if job.kind == "corrugator" and policy.corrugator.speed is None:
+        place = place_of(merged.sections, "time")
+        merged.scope.faults.add(place, "a timed corrugator plan needs a speed. Set corrugator.speed, such as 250 m/min")
 
 
 def refuse_unpriced(job: Job, policy: Policy, merged: Merger) -> None:
@@ -42,6 +53,7 @@ def warnings(job: Job, policy: Policy, merged: Merger) -> Iterator[str]:
     """What is allowed, but is usually a mistake."""
     if policy.costs.stock is None and all(stock.cost is None for stock in job.stocks):
         yield from _money_among_stocks(job, policy)
+    yield from _about_time(job, policy)
     remnants = merged.sections.get("remnants", {})
     if job.kind == "linear" and "min_length" in remnants and "min_width" not in remnants:
         yield "remnants.min_length has no effect on a linear job: set remnants.min_width, even for bars."
@@ -57,10 +69,31 @@ def warnings(job: Job, policy: Policy, merged: Merger) -> Iterator[str]:
                     yield f"{place_of(merged.rules[rule.name], key)}: rule {quoted(rule.name)} {doubt}"
 
 
+def _about_time(job: Job, policy: Policy) -> Iterator[str]:
+    if policy.time is None:
+        dated = any(order.due is not None or order.release is not None for order in job.orders)
+        if dated or job.machines or any(stock.time is not None for stock in job.stocks):
+            example = "time.per_run=10" if job.kind == "corrugator" else "time.per_stock=12"
+            yield (
+                "The policy has no time section, so nothing is timed, and dates and calendars have no effect. "
+                f"Give it one, as in --set {example}."
+            )
+        return
+    cutting = {stock.machine or stock.site for stock in job.stocks}
+    for machine in job.machines:
+        if machine.id is None and None not in cutting:
+            yield "A machines entry has no id, but every stock names its machine or site, so the entry has no effect."
+        elif machine.id is not None and machine.id not in cutting:
+            near = nearest(machine.id, set(filter(None, cutting)))
+            hint = f"Did you mean {quoted(near)}?" if near else "Name it as the machine of its stocks."
+            yield f"No stock is cut on machine {quoted(machine.id)}, so its calendar has no effect. {hint}"
+
+
 def _money_among_stocks(job: Job, policy: Policy) -> Iterator[str]:
     """Where the largest stock costs 1, a charge above that for one change or one piece was surely meant as money."""
     costs = policy.costs
     charges = {key: getattr(costs, key) for key in ("pattern_change", "slitter_change", "stock_change", "overrun")}
+    charges |= {key: getattr(costs, key) or 0 for key in ("open_orders", "order_spread")}
     charges["underrun"] = costs.underrun
     charges["freight"] = max((rate for lanes in costs.freight.values() for rate in lanes.values()), default=0)
     large = [f"costs.{key} is {to_json(charge)}" for key, charge in charges.items() if charge > 1]

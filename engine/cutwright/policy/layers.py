@@ -14,9 +14,9 @@ from cutwright.fields.settings import Record
 from cutwright.fields.source import Placed, quoted
 from cutwright.model.job import Job
 from cutwright.model.job_reading import dimensions
-from cutwright.policy.checks import refuse_unpriced, warnings
+from cutwright.policy.checks import check_time, refuse_unpriced, warnings
 from cutwright.policy.merging import Merger
-from cutwright.policy.sections import NOT_FOR, SECTIONS, Policy
+from cutwright.policy.sections import NOT_FOR, OPTIONAL, SECTIONS, Policy
 from cutwright.policy.sources import Layer, Sources, override_documents
 from cutwright.rules.rule import Rule
 
@@ -42,21 +42,23 @@ class Layers(NamedTuple):
         merged = self.merge(rule_types, sections)
         faults, kind = merged.scope.faults, self.job.kind
         top, values = At(merged.scope, "policy"), {}
+        built_in = {name for name, form in merged.forms.items() if form.cls is SECTIONS.get(name)}
         for name, form in merged.forms.items():
             values[name] = top.key(merged.sections, name).read(form, merged.sections.get(name, {}))
-            if kind in NOT_FOR.get(name, ()) or (name == "remnants" and name not in merged.sections):
+            if kind in NOT_FOR.get(name, ()) or (name in OPTIONAL and name in built_in and name not in merged.sections):
                 del values[name]
         rules = tuple(_read_rule(name, raw, merged) for name, raw in merged.rules.items())
         faults.check()
         policy = Policy(
             plugins=self.plugins,
             rules=rules,
-            sections={name: value for name, value in values.items() if name not in SECTIONS},
+            sections={name: value for name, value in values.items() if name not in built_in},
             kind=kind,
             unit=self.job.unit,
-            **{name: value for name, value in values.items() if name in SECTIONS},
+            **{name: value for name, value in values.items() if name in built_in},
         )
         if self.job.stocks:
+            check_time(self.job, policy, merged)
             refuse_unpriced(self.job, policy, merged)
             policy = evolve(policy, warnings=tuple(warnings(self.job, policy, merged)))
         return policy

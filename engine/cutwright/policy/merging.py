@@ -71,7 +71,7 @@ class Merger:
                 for name, value in raw.items():
                     self._put(below, str(name), form.item, value, at.key(raw, name))
             target[key] = below
-            if not below:
+            if not below and at.path != "time":  # even with no key, that section makes a plan timed
                 del target[key]
         else:
             target[key] = InUnit(raw, self._unit)

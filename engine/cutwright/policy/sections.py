@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import Record, setting
+from cutwright.model.moments import DurationForm
 from cutwright.rules.rule import Rule
 
 POLICY_FORMAT = "cutwright.policy/1"
@@ -42,6 +43,9 @@ class Costs:
     overrun: Fraction = setting("money", 0, "Per piece above an order's quantity.")
     underrun: Fraction = setting("money", 0, "Per piece not made between min_quantity and quantity.")
     shortage: Fraction | None = setting("money", None, "Per piece below min_quantity; if absent, none is allowed.")
+    lateness: Fraction | None = setting("hourly", None, "Per order and hour late; if absent, none may be late.")
+    open_orders: Fraction | None = setting("money", None, "Per order that is open at each machine's peak.")
+    order_spread: Fraction | None = setting("money", None, "Per run that passes over an open order.")
     freight: Mapping[str, Mapping[str, Fraction]] = setting(
         {str: {str: "money"}}, {}, "Site → destination → per piece. A missing lane cannot ship."
     )
@@ -59,6 +63,16 @@ class Limits:
     min_run: Fraction | None = setting("stock amount", None, "The least count of a run; on a corrugator, its length.")
     run_multiple: int = _limit(1, "A run's count is a multiple of this.", _CORRUGATOR)
     max_patterns: int | None = _limit(None, "Runs per plan.")
+    max_open_orders: int | None = _limit(None, "Orders that are begun and not finished, on each machine.")
+
+
+@frozen(kw_only=True)
+class Time:
+    """How long a run takes, in minutes. Without this section, a plan is not timed."""
+
+    per_stock: Fraction = setting(DurationForm(), 0, "For each stock that has no time.", not_for=_CORRUGATOR)
+    per_run: Fraction = setting(DurationForm(), 0, "To set up each run, the first included.")
+    per_knife: Fraction = setting(DurationForm(), 0, "For each knife moved.", not_for=_SHEET)
 
 
 @frozen(kw_only=True)
@@ -106,6 +120,7 @@ SECTIONS: dict[str, type] = {
     "tolerance": Tolerance,
     "costs": Costs,
     "limits": Limits,
+    "time": Time,
     "remnants": Remnants,
     "sheet": Sheet,
     "corrugator": Corrugator,
@@ -113,6 +128,8 @@ SECTIONS: dict[str, type] = {
 }
 NOT_FOR = {"remnants": _CORRUGATOR, "sheet": _LINEAR + _CORRUGATOR, "corrugator": _LINEAR + _SHEET}
 """The kinds of job on which a whole section has no effect."""
+OPTIONAL = ("time", "remnants")
+"""The sections that are None unless a layer gives them."""
 
 
 @frozen(kw_only=True)
@@ -123,6 +140,7 @@ class Policy:
     tolerance: Tolerance = Tolerance()
     costs: Costs = Costs()
     limits: Limits = Limits()
+    time: Time | None = None
     remnants: Remnants | None = None
     rules: tuple[Rule, ...] = ()
     sheet: Sheet = Sheet()

@@ -20,13 +20,14 @@ from cutwright.problem.problem import Kind, MasterRow, Problem
 from cutwright.problem.terms import CostTerm
 from cutwright.registry.calls import Guard, brief
 from cutwright.registry.registry import Registry
+from cutwright.rules.plan_wide import RunsAtMostRule
 from cutwright.rules.rule import Rule
 
 _CHARGES = ("per_piece", "per_pattern", "per_run", "per_change", "per_plan")
 
 
 def policy_extensions(registry: Registry) -> tuple[list[type[Rule]], dict[str, type]]:
-    """The rule types and policy sections that the plugins add."""
+    """The rule types and policy sections that the plugins add, and the engine's own rule type."""
     rule_types = registry.collect("rule_types", type)
     for guard, rule_type in rule_types:
         if not issubclass(rule_type, Rule) or not isinstance(getattr(rule_type, "key", None), str):
@@ -35,7 +36,10 @@ def policy_extensions(registry: Registry) -> tuple[list[type[Rule]], dict[str, t
     for name, (guard, section) in sections.items():
         if not hasattr(section, "__attrs_attrs__"):
             raise guard.fault(f'the section "{name}" must be an attrs class of `setting` fields')
-    return [rule_type for _, rule_type in rule_types], {name: section for name, (_, section) in sections.items()}
+    types: list[type[Rule]] = [rule_type for _, rule_type in rule_types]
+    if all(rule_type.key != RunsAtMostRule.key for rule_type in types):
+        types.append(RunsAtMostRule)
+    return types, {name: section for name, (_, section) in sections.items()}
 
 
 def kind_of(job: Job, registry: Registry) -> Kind:

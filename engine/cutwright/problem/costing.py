@@ -13,6 +13,8 @@ from cutwright.basics.arrays import Ints
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
+from cutwright.problem.schedule import SCHEDULE_TERMS
+from cutwright.problem.schedule import web_speed as web_speed
 
 ZERO = Fraction(0)
 BUILT_IN_TERMS = (
@@ -48,15 +50,6 @@ def knives_moved(problem: Problem, runs: Sequence[Run]) -> list[int]:
     return moved
 
 
-def web_speed(problem: Problem, shortest_blank: int) -> Fraction | None:
-    """A corrugator's ticks per minute, slowed if its knife cannot cut the shortest blank so often."""
-    machine = problem.policy.corrugator
-    if machine.speed is None:
-        return None
-    speed = machine.speed * problem.scale
-    return min(speed, machine.max_cuts_per_minute * shortest_blank) if machine.max_cuts_per_minute else speed
-
-
 def deviations(problem: Problem, demand: Demand, made: Ints) -> dict[str, Ints]:
     """By order index, the pieces that `overrun`, `underrun` and `shortage` are charged for."""
     pays_underrun = np.array([order.source.min_quantity != 0 for order in problem.orders], bool)
@@ -68,7 +61,7 @@ def deviations(problem: Problem, demand: Demand, made: Ints) -> dict[str, Ints]:
 
 
 def _summed(problem: Problem, *sources: Charges) -> dict[str, Fraction]:
-    totals = dict.fromkeys((*BUILT_IN_TERMS, *(term.name for term in problem.terms)), ZERO)
+    totals = dict.fromkeys((*BUILT_IN_TERMS, *SCHEDULE_TERMS, *(term.name for term in problem.terms)), ZERO)
     for source in sources:
         for name, amount in source:
             if amount:
@@ -123,6 +116,8 @@ def _own_charges(problem: Problem, run: Run) -> Charges:
 def _changes(problem: Problem, runs: Sequence[Run]) -> Charges:
     if rate := problem.policy.costs.slitter_change:
         yield "slitter_change", rate * sum(knives_moved(problem, runs))
+    if problem.schedule.steers:
+        yield from problem.schedule.charges(problem.past, problem.slots(runs))
     mounts = [problem.mount(run) for run in runs]
     if problem.kind.continuous:
         # A corrugator holds one roll at a time, so a mounted roll is free only if the line-up starts with it.

@@ -20,6 +20,7 @@ from cutwright.layouts.layout import Layout
 from cutwright.layouts.scaled import ScaledJob, ScaledOrder, ScaledStock
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Run
+from cutwright.problem.schedule import Schedule, Slot
 from cutwright.problem.tariff import Tariff
 from cutwright.problem.terms import CostTerm
 
@@ -43,6 +44,17 @@ class Problem(ScaledJob):
     """Machine → where its knives stand before the first run."""
     mounted: frozenset[tuple[str, str | None]] = frozenset()
     """The (stock, material) pairs whose change is already paid for. The material is None but on a corrugator."""
+    past: tuple[Slot, ...] = ()
+    """The runs before the first, if the `schedule` is active."""
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """Dates, calendars, and the costs and limits on open orders."""
+        return Schedule(self.job, self.policy)
+
+    def slots(self, runs: Sequence[Run]) -> list[Slot]:
+        """Where and when these runs are cut, in this sequence."""
+        return self.schedule.slots(self, runs, self.standing, self.past)
 
     def tariff(self, stock: ScaledStock) -> Tariff:
         """What may be cut from the stock, and what that costs."""
@@ -117,6 +129,7 @@ class Problem(ScaledJob):
             rows=tuple(evolve(row, limit=row.limit - row.load(self, runs)) for row in self.rows),
             standing={**self.standing, **knives},
             mounted=mounted,
+            past=(*self.past, *self.slots(runs)) if self.schedule.active else (),
         )
 
     def part(self, orders: Sequence[int], stocks: Sequence[int]) -> Problem:

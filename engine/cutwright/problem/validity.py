@@ -92,6 +92,9 @@ def check_runs(problem: Problem, runs: Sequence[Run], *, complete: bool = True) 
     for k in (used > demand.available).nonzero()[0]:
         raise VerificationError(f'more of stock "{problem.stocks[k].id}" is used than is available')
     problem.kind.check_sequence(problem, runs)
+    if problem.schedule.steers:
+        for overstep in problem.schedule.oversteps(problem.past, problem.slots(runs)):
+            raise VerificationError(overstep.message)
     for row in problem.rows:
         if row.load(problem, runs) > row.limit + 1e-9 * max(1, abs(row.limit)):
             raise VerificationError(f'it exceeds the limit "{row.name}"')
