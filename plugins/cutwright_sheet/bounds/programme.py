@@ -1,4 +1,4 @@
-"""Bound the cost of every plan by the measures of `scales.py`.
+"""Bound the cost of every plan by the measures of `measures.py`.
 
 With n[k] sheets of stock k, on which y[w, k] pieces lie in way w, every plan obeys
 

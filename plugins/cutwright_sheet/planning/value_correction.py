@@ -17,7 +17,8 @@ from cutwright.sdk import UNLIMITED, Budget, Context, Floats, Pattern, Problem, 
 from cutwright_sheet import _patterns
 from cutwright_sheet.geometry.remnants import with_remnants
 from cutwright_sheet.pricing.families import clear_of_vetoes, lessons, within_rules
-from cutwright_sheet.pricing.steps import Knapsack, Method, Step, stage_limit, ways
+from cutwright_sheet.pricing.steps import Knapsack, Method, Step, ways
+from cutwright_sheet.pricing.two_stage import stage_limit
 
 Found = tuple[int, int, int, list[int]]
 """A run from the kernel: its place among those given or -1, its source, its count and its pattern."""

@@ -1,7 +1,7 @@
 """The most valuable layout of one sheet when cuts are free, on CP-SAT.
 
 This is the problem of Beasley (1985) and of Hadjiconstantinou and Christofides (1991). Each possible piece is an
-optional rectangle, and no two overlap. The measures of `scales.py` bound the choice, where they used Lagrange's bound.
+optional rectangle, and no two overlap. `measures.py` bounds the choice, where they used Lagrange's bound.
 """
 
 from __future__ import annotations

@@ -4,8 +4,7 @@ With prices u, the best pattern a solves
 
     max  sum(u[i] * a[i])   subject to   the saw can cut a from the sheet,  0 <= a[i] <= cap[i]
 
-Each procedure is a schedule of kernel steps. The steps of one wave run side by side, and a later wave looks only
-for patterns that beat what the earlier ones found. A quick request ends with the first wave that finds any.
+Each procedure is a schedule of kernel steps. A quick request ends with the first wave that finds any.
 """
 
 from __future__ import annotations
@@ -19,17 +18,21 @@ from functools import partial
 from cutwright import VerificationError
 from cutwright.sdk import Context, Offer, PricingRequest, Problem, SheetLayout
 from cutwright_sheet.geometry.remnants import with_remnants
+from cutwright_sheet.pricing import area_first, best_first, christofides_whitlock, recursion, wang
 from cutwright_sheet.pricing.families import families, lessons
-from cutwright_sheet.pricing.steps import MOST_LAYERS, Finding, Knapsack, Method, Step, stage_limit, ways
+from cutwright_sheet.pricing.steps import MOST_LAYERS, Finding, Knapsack, Method, Schedule, Step, ways
+from cutwright_sheet.pricing.two_stage import stage_limit
 
-Schedule = Sequence[Sequence[Step]]
 _Found = tuple[float, Knapsack, int, list[int]]
 """A pattern's worth, its knapsack, its first axis, and the pattern."""
 
 FEW = 4
 FIRST_PLAN = "first plan"
 """In the phase of this name, pricing is greedy, so that a plan is there at once."""
-_EXACT = {"best-first": Method.BEST_FIRST, "wang": Method.WANG, "depth-first": Method.DEPTH_FIRST}
+_PROCEDURES = {
+    "two-stage": recursion.schedule, "guillotine-dp": recursion.schedule, "depth-first": christofides_whitlock.schedule,
+    "wang": wang.schedule, "best-first": best_first.schedule, "area-first": area_first.schedule,
+}  # fmt: skip
 _QUICK_WORK = 3e7
 _THOROUGH_WORK = 5e8
 _WORK_PER_FAMILY, _WORK_PER_ORDER, _WORK_PER_PIECE = 250_000, 3_000, 7_000
@@ -51,19 +54,12 @@ def price(request: PricingRequest, context: Context) -> Offer | None:
 
 def schedule(context: Context, work: float, *, thorough: bool) -> Schedule:
     """The strategy's steps, each of at most this much work."""
-    strategy, stages = context.strategy, stage_limit(context)
-    points = None if thorough else 64
-    # The survey's procedures know no flaws, so their patterns are mended.
-    repairs = 60 * any(stock.flaws for stock in context.problem.stocks)
-    if strategy in ("two-stage", "guillotine-dp"):
-        steps = [Step(method, work, points, repairs, stages) for method in (Method.RECURSION, Method.BOUND)]
-        return [steps if thorough else steps[:1]]
-    if strategy == "area-first":
-        return [[Step(Method.AREA_FIRST, work, 64)]]
-    if strategy in _EXACT:
-        # Wang's waste limit starts from the best two-stage pattern, as Vasko proposed.
-        start = Step(Method.RECURSION, work, 128, repairs, stages=2 if strategy == "wang" else None)
-        return [[start], [Step(_EXACT[strategy], work if thorough else work / 8, points)]]
+    if procedure := _PROCEDURES.get(context.strategy):
+        # The survey's procedures know no flaws, so their patterns are mended.
+        repairs = 60 * any(stock.flaws for stock in context.problem.stocks)
+        return procedure(
+            Step(Method.RECURSION, work, None if thorough else 64, repairs, stage_limit(context)), thorough
+        )
     if not thorough:
         return [[Step(Method.RECURSION, work, 64, trials=60)]]
     wide = Step(Method.RECURSION, work / 2, max(64, min(400, math.isqrt(int(work / 8000)))), trials=int(work / 100_000))

@@ -8,9 +8,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from attrs import frozen
 
-from cutwright.sdk import UNLIMITED, Budget, Context, Floats, Ints, Problem, ScaledStock, SheetPiece
+from cutwright.sdk import UNLIMITED, Budget, Floats, Ints, Problem, ScaledStock, SheetPiece
 from cutwright_sheet import _patterns
 from cutwright_sheet.geometry.shapes import flaws, place, room, shapes
 from cutwright_sheet.pricing.families import Family
@@ -35,8 +34,7 @@ class Method(IntEnum):
     AREA_FIRST = 6
 
 
-@frozen
-class Step:
+class Step(NamedTuple):
     """One run of a kernel."""
 
     method: Method
@@ -49,9 +47,13 @@ class Step:
     """Keep to so many stages, even if the saw has more."""
 
 
-def stage_limit(context: Context) -> int | None:
-    """`two-stage` takes its third stage only where the policy says that the saw has one."""
-    return min(context.problem.policy.sheet.stages or 2, 3) if context.strategy == "two-stage" else None
+Schedule = Sequence[Sequence[Step]]
+"""Waves of steps. Those of one wave run side by side, and a later wave looks only for better patterns."""
+
+
+def exactly(method: Method, start: Step, thorough: bool) -> Schedule:
+    """An exact search, which has the recursion's pattern to beat."""
+    return [[start._replace(points=128)], [Step(method, start.work / (1 if thorough else 8), start.points)]]
 
 
 def ways(problem: Problem, step: Step | None = None) -> list[tuple[int, int]]:
