@@ -1,34 +1,20 @@
-"""Register plugins with pluggy, check their hooks, and list the implementations of each."""
+"""Register plugins with pluggy, and list the implementations of each hook in the sequence in which they are asked."""
 
 from __future__ import annotations
 
-import difflib
-import inspect
 from collections.abc import Iterable, Mapping
+from types import ModuleType
 from typing import Any
 
 import pluggy
 from attrs import evolve
 
 from cutwright import hooks
-from cutwright.basics.errors import PluginError
 from cutwright.registry.calls import Guard, Implementation
+from cutwright.registry.finding import ARGUMENTS, HOOKS, MAIN_HOOKS, find_hooks
 from cutwright.registry.loading import GROUP, Plugin, installed_plugin
 
-HOOKS = tuple(name for name, value in vars(hooks).items() if hasattr(value, "cutwright_spec"))
-MAIN_HOOKS = ("price_patterns", "accept_pattern", "round_solution", "should_stop")
-
-
-class _Manager(pluggy.PluginManager):
-    """Takes a function with a hook's name for that hook even if it is not marked: a veto must never be ignored."""
-
-    unmarked: tuple[str, ...] = MAIN_HOOKS
-
-    def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
-        options = super().parse_hookimpl_opts(plugin, name)
-        if options is None and name in self.unmarked and inspect.isroutine(getattr(plugin, name)):
-            return {}
-        return options
+__all__ = ["HOOKS", "MAIN_HOOKS", "Registry"]
 
 
 class Registry:
@@ -36,18 +22,12 @@ class Registry:
 
     def __init__(self, plugins: Iterable[Plugin]) -> None:
         self.plugins = _distinct(plugins)
-        manager = _Manager(GROUP)
+        manager = pluggy.PluginManager(GROUP)
         manager.add_hookspecs(hooks)
         for plugin in reversed(self.plugins):  # pluggy calls the last registered first
-            manager.unmarked = HOOKS if plugin.from_file else MAIN_HOOKS
-            _register(manager, plugin)
-        built_in = {plugin.name for plugin in self.plugins if plugin.built_in}
-        self._implementations = {
-            hook: [
-                Implementation(Guard(i.plugin_name, hook), i.plugin_name in built_in, i.function, tuple(i.argnames))
-                for i in reversed(getattr(manager.hook, hook).get_hookimpls())
-            ]
-            for hook in HOOKS
+            manager.register(_stand_in(plugin), plugin.name)
+        self._implementations: dict[str, list[Implementation]] = {
+            hook: getattr(manager.hook, hook)(**dict.fromkeys(ARGUMENTS[hook])) for hook in HOOKS
         }
 
     def __getitem__(self, hook: str) -> list[Implementation]:
@@ -86,30 +66,16 @@ def _distinct(plugins: Iterable[Plugin]) -> tuple[Plugin, ...]:
     return tuple(unique)
 
 
-def _register(manager: _Manager, plugin: Plugin) -> None:
-    try:
-        manager.register(plugin.source, plugin.name)
-    except Exception as error:
-        known = next((hook for hook in HOOKS if repr(hook) in str(error)), "loading")
-        raise PluginError(plugin.name, known, " ".join(str(error).split())) from error
-    callers = manager.get_hookcallers(plugin.source) or []
-    for caller in callers:
-        for found in (each for each in caller.get_hookimpls() if each.plugin is plugin.source):
-            if caller.name not in HOOKS and not found.optionalhook:
-                raise PluginError(plugin.name, caller.name, "there is no such hook. " + _nearest_hook(caller.name))
-            if found.wrapper or found.hookwrapper:
-                raise PluginError(plugin.name, caller.name, "hook wrappers are not supported. Write a plain function.")
-            if found.kwargnames:
-                cause = f'its argument "{found.kwargnames[0]}" has a default, so it would never get its value.'
-                raise PluginError(plugin.name, caller.name, cause + " Remove the default.")
-    if plugin.from_file:
-        for name, value in vars(plugin.source).items():
-            if inspect.isfunction(value) and name not in HOOKS and difflib.get_close_matches(name, HOOKS, 1, 0.9):
-                raise PluginError(plugin.name, name, "there is no such hook. " + _nearest_hook(name))
-    if not callers and not plugin.built_in:
-        raise PluginError(plugin.name, "loading", "it implements no hook. Mark its hooks with @cutwright.hookimpl.")
+def _stand_in(plugin: Plugin) -> ModuleType:
+    """The plugin as plain functions, which pluggy can see. Each answers with the Implementation that it stands for."""
 
+    def answering(implementation: Implementation) -> Any:
+        return lambda: implementation
 
-def _nearest_hook(name: str) -> str:
-    near = difflib.get_close_matches(name, HOOKS, 1)
-    return f'Did you mean "{near[0]}"?' if near else f"The hooks are {', '.join(HOOKS)}."
+    module = ModuleType(plugin.name)
+    for number, hook in enumerate(find_hooks(plugin)):
+        first, last = (bool(hook.options.get(word)) for word in ("tryfirst", "trylast"))
+        mark = hooks.hookimpl(specname=hook.name, tryfirst=first, trylast=last)
+        implementation = Implementation(Guard(plugin.name, hook.name), plugin.built_in, hook.function, hook.arguments)
+        setattr(module, f"hook_{number:04}", mark(answering(implementation)))
+    return module
