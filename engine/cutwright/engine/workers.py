@@ -24,15 +24,26 @@ from typing import Any, TypeVar, cast
 from attrs import frozen
 
 from cutwright.basics.cancellation import Cancellation
+from cutwright.basics.cores import usable_cores
 from cutwright.basics.errors import CutwrightError
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.05
 _CANCEL = b""
+_STARTING = threading.Lock()
+_REQUESTS_TO_END = {-getattr(signal, name) for name in ("SIGTERM", "SIGINT", "SIGHUP") if hasattr(signal, name)}
 
 
 class WorkerError(CutwrightError):
     """A call gave no answer: its process died, overran its time, or raised something unforeseen."""
+
+    exit_code: int | None = None
+    """That of a process that died: its exit status, or a signal's number below 0."""
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether the process was asked to end, as a supervisor asks, so that the call was not at fault."""
+        return self.exit_code in _REQUESTS_TO_END
 
 
 @frozen
@@ -45,7 +56,7 @@ class Link:
 
 def default_workers() -> int:
     """A solve keeps two cores busy. Two workers at least, so that one long job does not hold up all others."""
-    return max(2, (os.cpu_count() or 1) // 2)
+    return max(2, usable_cores() // 2)
 
 
 class Worker:
@@ -75,6 +86,8 @@ class Worker:
                     pipe.send_bytes(_CANCEL)
                     cancel = None
                 if not pipe.poll(_POLL_SECONDS):
+                    if process.exitcode is not None and not pipe.poll():  # a plugin's own processes hold the pipe open
+                        raise EOFError
                     continue
                 kind, value = pipe.recv()
                 if kind == "result":
@@ -84,9 +97,11 @@ class Worker:
                 if on_report is not None:
                     on_report(value)
         except (EOFError, OSError):
-            process.join(1)
+            _wait_briefly(process)
             self._stop()
-            raise WorkerError(_death(process.exitcode)) from None
+            death = WorkerError(_death(process.exitcode))
+            death.exit_code = process.exitcode
+            raise death from None
         self._stop()
         raise WorkerError(
             f"the worker process had not answered after {seconds:g} s, and was ended. "
@@ -110,7 +125,7 @@ class Worker:
                 context = multiprocessing.get_context("spawn")
                 ours, theirs = context.Pipe()
                 process = context.Process(target=_serve, args=(theirs,), name="cutwright-worker", daemon=True)
-                process.start()
+                _start_even_from_a_daemon(process)
                 theirs.close()
                 self._running = process, ours
             return self._running
@@ -119,8 +134,11 @@ class Worker:
         # The pipe closes with its last reference, since another thread may still be waiting on it.
         with self._lock:
             if self._running is not None:
-                self._running[0].kill()
-                self._running[0].join()
+                process = self._running[0]
+                process.terminate()
+                _wait_briefly(process)
+                process.kill()
+                process.join()
                 self._running = None
 
 
@@ -152,6 +170,26 @@ class WorkerPool(ThreadPoolExecutor):
             self._idle.put(worker)
 
 
+def _start_even_from_a_daemon(process: BaseProcess) -> None:
+    """multiprocessing forbids that, lest orphans be left. A worker leaves none: it ends when its parent does."""
+    with _STARTING:
+        parent = multiprocessing.current_process()
+        was, parent.daemon = parent.daemon, False
+        try:
+            process.start()
+        except OSError as error:
+            raise WorkerError(f"no worker process could be started ({error.strerror}).") from None
+        finally:
+            parent.daemon = was
+
+
+def _wait_briefly(process: BaseProcess) -> None:
+    """`join` would wait for a plugin's own processes too."""
+    deadline = time.monotonic() + 0.5
+    while process.is_alive() and time.monotonic() < deadline:
+        time.sleep(0.002)
+
+
 def _unlinked(function: Callable[[], T], link: Link) -> T:
     return function()
 
@@ -166,6 +204,8 @@ def _death(code: int | None) -> str:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent decides what it means
+    signal.signal(signal.SIGTERM, _end)
+    multiprocessing.current_process().daemon = False  # so that a plugin may start processes
     calls: queue.SimpleQueue[tuple[bytes, Cancellation]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, calls), daemon=True).start()
     sending = threading.Lock()
@@ -193,4 +233,17 @@ def _listen(pipe: Connection, calls: queue.SimpleQueue[tuple[bytes, Cancellation
             else:
                 cancel = Cancellation()
                 calls.put((message, cancel))
+    _end_children()
     os._exit(0)  # a worker must not outlive a parent that was killed
+
+
+def _end(number: int, frame: object) -> None:
+    _end_children()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+
+
+def _end_children() -> None:
+    with contextlib.suppress(AssertionError):  # in a plugin's fork, they are another's
+        for child in multiprocessing.active_children():
+            child.kill()

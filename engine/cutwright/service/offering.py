@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
 from attrs import evolve
 
+from cutwright.basics.cores import usable_cores
 from cutwright.basics.errors import InputError
 from cutwright.fields.source import amended, key_of, quoted
 from cutwright.model.job import Job
@@ -37,7 +37,7 @@ def within_limits(settings: Settings, job: Job) -> tuple[Layers, float]:
     """The job's layers and its time limit. One that the request did not set itself is lowered to the operator's."""
     layers = gather(settings, job)
     search = layers.resolve(*policy_extensions(load_registry(plugins_for(settings, layers.plugins)))).search
-    if search.threads > (most := max(2, os.cpu_count() or 1)) and _sets(job, "threads"):
+    if search.threads > (most := max(2, usable_cores())) and _sets(job, "threads"):
         raise InputError(f"search.threads is {search.threads}, but this service allows {most} at most. Lower it.")
     if search.time_limit <= settings.max_time:
         return layers, float(search.time_limit)
