@@ -1,7 +1,12 @@
 """`cutwright policy` says what holds, and why."""
 
+import itertools
+import json
+import sys
+
 import pytest
 
+import cutwright
 from cutwright.cli import main
 from cutwright.policy import shipped_policies
 from support.inputs import resolve, small_job, write
@@ -59,3 +64,47 @@ def test_with_no_job_the_kind_is_the_one_that_the_policy_suits(capsys, name, kin
 def test_a_slip_is_bad_input(capsys, words, message):
     assert main(["policy", "show", *words]) == 2
     assert message in capsys.readouterr().err
+
+
+NAMES = [
+    "Łódź",
+    "café",
+    "Tu\u0308r",
+    "\ufa10本",
+    "😀",
+    "a\u2028b",
+    "a\x85b",
+    "a\xa0b",
+    "1.10",
+    "\\u0041",
+    "a # b",
+    " a",
+]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "cp932", "ascii"])
+def test_names_read_back_through_any_code_page(tmp_path, monkeypatch, encoding):
+    rules = [{"name": name, "pieces": {"destination": name}, "at_most": 2} for name in NAMES]
+    policy = {"rules": rules, "costs": {"freight": {name: {name: 1} for name in NAMES}}}
+    source = write(tmp_path, json.dumps(policy), "Łódź.json")
+    with (tmp_path / "shown.yaml").open("w", encoding=encoding, errors="backslashreplace") as file:
+        monkeypatch.setattr(sys, "stdout", file)
+        assert main(["policy", "show", str(source)]) == 0
+    assert resolve(tmp_path / "shown.yaml") == resolve(source)
+
+
+def test_with_no_job_it_reads_back_for_any_kind_and_unit(tmp_path, capsys):
+    text = "limits: {kerf: 3, edge_trim: 2 cm}\ncorrugator: {cutoff_knives: 3}\nsheet: {stages: 2}\nrules:\n"
+    text += "- {name: few, pieces: {width: {below: 4 in}, id: 1.10}, at_most: 2}"
+    source = write(tmp_path, text, "site.yaml")
+    shown = write(tmp_path, show(capsys, source), "shown.yaml")
+    for kind, unit in itertools.product(["linear", "sheet", "corrugator"], ["mm", "in"]):
+        job = cutwright.Job(kind=kind, unit=unit, stocks=(), orders=())
+        assert resolve(shown, job=job) == resolve(source, job=job)
+
+
+def test_a_listing_that_holds_for_one_unit_only_says_so(tmp_path, capsys):
+    source = write(tmp_path, "unit: cm\nlimits: {kerf: 3}", "site.yaml")
+    for more, warned in ([], False), (["--set", "limits.edge_trim=2"], True):
+        assert main(["policy", "show", str(source), *more]) == 0
+        assert ("give --kind and --unit" in capsys.readouterr().err) == warned

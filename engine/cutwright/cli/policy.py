@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import codecs
+import contextlib
 import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
+
+from attrs import evolve
 
 from cutwright.basics.errors import InputError
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, add_input_arguments, read_overrides
 from cutwright.cli.session import open_job
 from cutwright.engine.host import Engine, registry_of
+from cutwright.fields.documents import parse_document
 from cutwright.fields.documents.files import read_bytes
 from cutwright.fields.measures import UNITS, unit_named
 from cutwright.fields.source import key_of, quoted, suggest
@@ -20,10 +26,9 @@ from cutwright.io.tables.grid import Reading
 from cutwright.model.job import Job
 from cutwright.model.job_reading import KINDS
 from cutwright.policy import gather_layers, shipped_policies
-from cutwright.policy.listing import idle_keys, list_policy
+from cutwright.policy.listing import idle_keys, in_ascii, list_policy
 from cutwright.preparation.extensions import policy_extensions
 from cutwright.problem.problem import Kind
-from cutwright.report.text import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -38,9 +43,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    lines = _shown(arguments).split("\n") if arguments.action == "show" else _shipped()
-    for line in lines:
-        print(printable(line))
+    if arguments.action != "show":
+        print("\n".join(_shipped()))
+        return 0
+    listing = _shown(arguments)
+    print(listing if codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8" else in_ascii(listing))
     return 0
 
 
@@ -61,6 +68,7 @@ def _shown(arguments: Namespace) -> str:
     policy = arguments.job or arguments.policy
     layers = gather_layers(Job(stocks=(), orders=()), policy, overrides).layers
     stated = [unit_named(str(layer.get("unit")[0])) for layer in reversed(layers)]
+    free = {"any_kind": not arguments.kind, "any_unit": not arguments.unit and not any(stated)}
     unit = unit_named(arguments.unit) if arguments.unit else next(filter(None, stated), "mm")
     if unit is None:
         raise InputError(f"--unit: {quoted(arguments.unit)} is not one of {', '.join(UNITS)}.")
@@ -69,14 +77,32 @@ def _shown(arguments: Namespace) -> str:
     listings, errors = [], []
     for kind in [arguments.kind.strip().lower()] if arguments.kind else KINDS:
         try:
-            listings.append(
-                _resolved(engine, Inputs(Job(kind=kind, unit=unit, stocks=(), orders=()), policy, overrides))
-            )
+            job = Job(kind=kind, unit=unit, stocks=(), orders=())
+            listings.append(_resolved(engine, Inputs(job, policy, overrides), **free))
         except InputError as error:
             errors.append(error)
     if not listings:
         raise min(errors, key=lambda error: len(error.faults))
-    return min(listings, key=lambda listing: listing[0])[1]
+    listing = min(listings, key=lambda listing: listing[0])[1]
+    if job_apart := _read_otherwise(engine, listing, Inputs(job, policy, overrides), arguments):
+        say(
+            f"warning: for a {job_apart.kind} job in {job_apart.unit}, this listing would mean something else than "
+            "the policy, whose layers differ in their units. To list it for such a job, give --kind and --unit."
+        )
+    return listing
+
+
+def _read_otherwise(engine: Engine, listing: str, inputs: Inputs, arguments: Namespace) -> Job | None:
+    """A job, of a kind and a unit that the flags leave open, for which the listing is not the policy."""
+    shown = parse_document(listing, "the listing")
+    kinds, units = [inputs.job.kind] if arguments.kind else KINDS, [inputs.job.unit] if arguments.unit else UNITS
+    for job in (evolve(inputs.job, kind=kind, unit=unit) for kind in kinds for unit in units):
+        layers = gather_layers(job, inputs.policy, inputs.overrides)
+        extensions = policy_extensions(registry_of(engine).extended((), layers.plugins))
+        with contextlib.suppress(InputError):  # the policy does not suit that kind
+            if layers.resolve(*extensions) != gather_layers(job, shown).resolve(*extensions):
+                return job
+    return None
 
 
 def _is_job(name: str) -> bool:
@@ -88,7 +114,7 @@ def _is_job(name: str) -> bool:
     return isinstance(document, list) or (isinstance(document, dict) and "orders" in map(key_of, document))
 
 
-def _resolved(engine: Engine, inputs: Inputs) -> tuple[int, str]:
+def _resolved(engine: Engine, inputs: Inputs, any_kind: bool = False, any_unit: bool = False) -> tuple[int, str]:
     """The number of keys that have no effect, and the listing."""
     layers = gather_layers(inputs.job, inputs.policy, inputs.overrides)
     registry = registry_of(engine).extended((), layers.plugins)
@@ -99,4 +125,4 @@ def _resolved(engine: Engine, inputs: Inputs) -> tuple[int, str]:
     merged, policy = layers.merge(*extensions), layers.resolve(*extensions)
     for warning in policy.warnings:
         say(f"warning: {warning}")
-    return idle_keys(merged, policy), list_policy(layers, merged, policy)
+    return idle_keys(merged, policy), list_policy(layers, merged, policy, any_kind=any_kind, any_unit=any_unit)
