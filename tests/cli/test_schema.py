@@ -110,3 +110,10 @@ def test_a_plugins_section_is_described(tmp_path):
     policy = {"winder": {"core": 152}}
     assert errors(schema("policy"), policy)
     assert not errors(schema("policy", "--plugin", str(write(tmp_path, PLUGIN, "winder.py"))), policy)
+
+
+@pytest.mark.parametrize("name", ["job", "policy"])
+def test_no_default_is_there_for_a_generated_client_to_send(tmp_path, name):
+    text = json.dumps(schema(name, "--plugin", str(write(tmp_path, PLUGIN, "winder.py"))))
+    assert '"default"' not in text
+    assert "What comes off each edge. Default: 0." in text

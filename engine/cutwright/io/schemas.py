@@ -5,6 +5,7 @@ They describe the plain spelling. The readers also forgive capitals in keys, `ye
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -40,7 +41,7 @@ def policy_schema(rule_types: Iterable[type[Rule]], sections: Mapping[str, type]
             "additionalProperties": nullable(rule),
         },
     }
-    return _closed({key: nullable(field) for key, field in properties.items()})
+    return _without_defaults(_closed({key: nullable(field) for key, field in properties.items()}))
 
 
 def job_schema(policy: Schema) -> Schema:
@@ -55,7 +56,23 @@ def job_schema(policy: Schema) -> Schema:
     }
     own = {"description": "A policy's name, a path, or a policy.", "anyOf": [{"type": "string"}, policy]}
     properties = {key: nullable(field) for key, field in heading.items()} | records | {"policy": nullable(own)}
-    return _closed(properties) | {"required": ["orders"]}  # stocks may come from a file of their own
+    return _without_defaults(_closed(properties)) | {"required": ["orders"]}  # stocks may come from another file
+
+
+def _without_defaults(schema: Schema) -> Schema:
+    """Tell each default in words. A generated client would send it, and so undo what a lower layer has set."""
+    plain = dict(schema)
+    if "default" in plain:
+        told = f"Default: {json.dumps(plain.pop('default'), ensure_ascii=False)}."
+        plain["description"] = f"{plain.get('description', '')} {told}".lstrip()
+    for key, inner in plain.items():
+        if key == "properties":
+            plain[key] = {name: _without_defaults(field) for name, field in inner.items()}
+        elif key in ("items", "additionalProperties") and isinstance(inner, dict):
+            plain[key] = _without_defaults(inner)
+        elif key in ("anyOf", "oneOf", "allOf"):
+            plain[key] = list(map(_without_defaults, inner))
+    return plain
 
 
 def _closed(properties: Schema) -> Schema:
