@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import os
 import re
-import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -70,7 +69,7 @@ def decode(
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
     if len(_CONTROL.findall(text, 0, 1000)) > 2:
         raise InputError(f"{name}: this is neither text nor a workbook. Save it as CSV, XLSX, JSON or YAML.")
-    text = unicodedata.normalize("NFC", text.replace("\0", ""))
+    text = text.replace("\0", "")
     if text.lstrip().startswith("```"):  # copied from a chat or a README
         text = re.sub("(?m)^```.*$", "", text)
     if not text.strip():
