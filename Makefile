@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := CMakeLists.txt $(shell find engine plugins -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo test bench sanitize clean
+.PHONY: demo test test-lowest bench sanitize clean
 
 demo: $(VENV)/installed
 	mkdir -p out
@@ -16,7 +16,15 @@ test: $(VENV)/installed $(VENV)/test-tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PYTHONPATH=tests $(BIN)/lint-imports
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# An old release of a reader may take all memory on the tests' damaged files, so each process is capped.
+MEMORY_KB ?= 8000000
+test-lowest:
+	mkdir -p build
+	$(PYTHON) .ci/lowest.py > build/lowest.txt
+	$(MAKE) VENV=.venv-lowest PINS='--constraint build/lowest.txt' .venv-lowest/installed .venv-lowest/test-tools
+	ulimit -v $(MEMORY_KB) && .venv-lowest/bin/pytest --ignore tests/report/test_page.py $(ARGS)
 
 bench: $(VENV)/installed
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)
@@ -29,7 +37,7 @@ sanitize:
 		ASAN_OPTIONS=detect_leaks=0 .venv-sanitize/bin/pytest --capture=sys tests/kernels tests/plugins
 
 clean:
-	rm -rf .venv .venv-sanitize build dist out
+	rm -rf .venv .venv-sanitize .venv-lowest build dist out
 
 $(VENV)/build-tools: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Cutwright needs Python 3.11 or newer: make PYTHON=python3.12")'
@@ -39,11 +47,11 @@ $(VENV)/build-tools: pyproject.toml
 	touch $@
 
 $(VENV)/installed: $(VENV)/build-tools $(KERNELS)
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation $(BUILD) --editable .
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation $(PINS) $(BUILD) --editable .
 	$(BIN)/python -m compileall -q engine plugins
 	touch $@
 
 # The extras are read from the installed package, so this builds nothing of ours.
 $(VENV)/test-tools: $(VENV)/build-tools | $(VENV)/installed
-	$(BIN)/python -m pip install --quiet --group test 'cutwright[export,service,cluster]'
+	$(BIN)/python -m pip install --quiet $(PINS) --group test 'cutwright[export,service,cluster]'
 	touch $@
