@@ -13,6 +13,7 @@ from cutwright.basics import limits
 from cutwright.fields.forms import Format, ListOf, Text, Unit, nullable
 from cutwright.fields.settings import Record
 from cutwright.model.job_reading import HEADING, KINDS
+from cutwright.model.machines import Machine
 from cutwright.model.records import Order, Stock
 from cutwright.policy.sections import POLICY_FORMAT, SECTIONS
 from cutwright.rules.rule import Rule
@@ -54,6 +55,7 @@ def job_schema(policy: Schema) -> Schema:
         key: {"type": "array", "items": _sized(_record(cls)), "minItems": 1, "maxItems": limits.ROWS}
         for key, cls in (("stocks", Stock), ("orders", Order))
     }
+    heading["machines"] = {"type": "array", "items": _record(Machine)}
     own = {"description": "A policy's name, a path, or a policy.", "anyOf": [{"type": "string"}, policy]}
     properties = {key: nullable(field) for key, field in heading.items()} | records | {"policy": nullable(own)}
     return _without_defaults(_closed(properties)) | {"required": ["orders"]}  # stocks may come from another file
