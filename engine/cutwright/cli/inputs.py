@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cutwright.basics.errors import InputError
 from cutwright.fields.source import quoted
@@ -36,6 +36,8 @@ def add_input_arguments(parser: ArgumentParser, job: bool = True) -> None:
     add("--decimal", metavar="point|comma", help="the decimal mark, where 1,220 could be read two ways")
     add("--encoding", help="the encoding of a file that is not Unicode, such as cp1251")
     add("--sheet", metavar="NAME", help="the workbook's sheet of orders")
+    add("--rows", metavar="FIRST-LAST", help="read only these rows of the orders' table, as in 1-20 or 1-8,12-")
+    add("--mapping", metavar="FILE", help="read as a mapping says that inspect --save-mapping wrote")
     add = parser.add_argument_group("the policy").add_argument
     add("--policy", metavar="NAME|FILE", help="a shipped policy or a policy file")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="set a policy key, as in limits.kerf=3mm")
@@ -47,19 +49,17 @@ def read_inputs(arguments: Namespace, readers: Iterable[Reader] = ()) -> Inputs:
     from cutwright.io import load_job
 
     overrides = read_overrides(arguments)
-    job = load_job(
-        arguments.job,
-        stocks=arguments.stocks,
-        stock=arguments.stock,
-        kind=arguments.kind,
-        unit=arguments.unit,
-        columns=_pairs("--column", arguments.column, "width=Breite"),
-        decimal=arguments.decimal,
-        encoding=arguments.encoding,
-        sheet=arguments.sheet,
-        readers=readers,
-    )
-    return Inputs(job, arguments.policy, overrides)
+    return Inputs(load_job(arguments.job, readers=readers, **reading_options(arguments)), arguments.policy, overrides)
+
+
+def reading_options(arguments: Namespace) -> dict[str, Any]:
+    """The flags that say how to read a job, as `load_job`'s keywords."""
+    columns = _pairs("--column", arguments.column, "width=Breite")
+    if "attribute" in columns:  # each of these adds to the others
+        pairs = (text.partition("=") for text in arguments.column)
+        columns["attribute"] = "+".join(header for field, _, header in pairs if field.strip() == "attribute")
+    names = ("stocks", "stock", "kind", "unit", "decimal", "encoding", "sheet", "rows", "mapping")
+    return {"columns": columns, **{name: getattr(arguments, name) for name in names}}
 
 
 def read_overrides(arguments: Namespace) -> dict[str, str]:

@@ -69,13 +69,13 @@ def from_bpplib(text: str, name: str, reading: Reading) -> dict[str, Any] | None
     }
 
 
-def packingsolver_files(path: Path) -> dict[str, Path]:
+def packingsolver_files(path: Path, reading: Reading) -> dict[str, Path]:
     """The files of the PackingSolver instance that `path` is the items or the bins of; none if it is not."""
     found = re.fullmatch(r"(.*_|)(?:items|bins)(\.csv)", path.name, re.IGNORECASE)
     if not found:
         return {}
     files = {part: path.with_name(f"{found[1]}{part}{found[2]}") for part in ("items", "bins", "defects", "parameters")}
-    files = {part: file for part, file in files.items() if file.is_file()}
+    files = {part: file for part, file in files.items() if reading.has(file)}
     return files if {"items", "bins"} <= files.keys() else {}
 
 

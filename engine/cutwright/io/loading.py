@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from cutwright.basics.errors import InputError
-from cutwright.fields.documents.files import label, read_bytes
+from cutwright.fields.documents.files import label
 from cutwright.fields.measures import UNITS, unit_named
-from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted, suggest
+from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted
 from cutwright.io.contents import Contents, recognise
+from cutwright.io.mapping import Saved, reading_of
 from cutwright.io.tables.grid import Reading
 from cutwright.model.job import Job
 
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 
 FilePath = str | os.PathLike[str]
 Reader = Callable[[Path, bytes], Mapping[str, Any] | None]
-
-_MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 
 
 def load_job(
@@ -38,16 +37,30 @@ def load_job(
     encoding: str | None = None,
     sheet: str | None = None,
     readers: Iterable[Reader] = (),
+    rows: str | None = None,
+    mapping: Saved | None = None,
 ) -> Job:
     """Read a job file or a table of orders, recognised by its content. Raises InputError.
 
     `stocks` (files of stocks, or plans whose remnants are wanted) and `stock` (sizes such as 6000 or "2440x1220")
     add to the job's own. `kind` and `unit` serve where the file does not say. For tables, `columns` maps a field to
-    a header or a column's number, `decimal` is "point" or "comma", and `sheet` names a workbook's sheet of orders.
-    `readers` are asked first. `Job.notes` says what was assumed or skipped.
+    a header or a column's number, `decimal` is "point" or "comma", `sheet` names a workbook's sheet of orders, and
+    `rows` those of its rows that are read, as in "1-20". `mapping` holds such options as a site has saved them: a
+    path or a dictionary. `readers` are asked first. `Job.notes` says what was assumed or skipped.
     """
-    path = Path(path)
-    reading = _reading(kind, unit, columns or {}, decimal, encoding, sheet)
+    options = {"kind": kind, "unit": unit, "columns": columns, "decimal": decimal, "encoding": encoding}
+    reading = reading_of(options | {"sheet": sheet, "rows": rows}, mapping)
+    return read_job(Path(path), stocks, stock, readers, reading)
+
+
+def read_job(
+    path: Path,
+    stocks: FilePath | Iterable[FilePath] | None,
+    stock: str | float | Iterable[str | float],
+    readers: Iterable[Reader],
+    reading: Reading,
+) -> Job:
+    """`load_job`, leaving what it finds in `reading` even if it fails."""
     files = [stocks] if isinstance(stocks, str | os.PathLike) else stocks or ()
     sizes = [stock] if isinstance(stock, str | int | float) else stock
     try:
@@ -55,15 +68,17 @@ def load_job(
     except InputError as error:
         raise InputError(*dict.fromkeys([*reading.faults.found, *error.faults])) from None
     reading.faults.check()
-    return evolve(job, policy=_beside(job.policy, path.absolute().parent), notes=tuple(dict.fromkeys(reading.notes)))
+    policy = _beside(job.policy, path.absolute().parent) if reading.uploads is None else job.policy
+    return evolve(job, policy=policy, notes=tuple(dict.fromkeys(reading.notes)))
 
 
 def _document(
     path: Path, files: Iterable[FilePath], sizes: Iterable[str | float], readers: Iterable[Reader], reading: Reading
 ) -> Any:
-    content = read_bytes(path)
+    content = reading.content(path)
     custom = next((found for reader in readers if (found := reader(path, content)) is not None), None)
     contents = recognise(path, content, reading) if custom is None else Contents(custom)
+    reading.sheets = [grid.title for grid in contents.grids or () if grid.title]
     tables, others = _stock_files(files, reading)
     others += map(_stock_of_size, sizes)
     if contents.grids is None:
@@ -79,43 +94,10 @@ def _document(
     return document
 
 
-def _reading(
-    kind: str | None,
-    unit: str | None,
-    columns: Mapping[str, str | int],
-    decimal: str | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> Reading:
-    if unit and not unit_named(unit):
-        raise InputError(f"--unit: {quoted(unit)} is not one of {', '.join(UNITS)}.")
-    if decimal and decimal.lower() not in _MARKS:
-        raise InputError(f"--decimal: {quoted(decimal)} is neither point nor comma.")
-    return Reading(
-        kind=kind and kind.strip().lower(),
-        unit=unit and unit_named(unit),
-        columns=dict(_column(str(field), str(header)) for field, header in columns.items()),
-        decimal=decimal and _MARKS[decimal.lower()],
-        encoding=encoding,
-        sheet=sheet,
-    )
-
-
-def _column(field: str, header: str) -> tuple[str, str]:
-    """A field and its header, whichever way round they were given."""
-    from cutwright.io.tables.vocabulary import ORDER_HEADERS, STOCK_HEADERS
-
-    known = ORDER_HEADERS | STOCK_HEADERS
-    for first, second in ((field, header), (header, field)):
-        if (key := {"qty": "quantity", "label": "id"}.get(key_of(first), key_of(first))) in known:
-            return key, second.strip()
-    raise InputError(f"--column: {quoted(field)} is not a field. {suggest(field, known)}")
-
-
 def _stock_files(paths: Iterable[FilePath], reading: Reading) -> tuple[list[Table], list[Any]]:
     tables, records = [], []
     for path in map(Path, paths):
-        contents = recognise(path, read_bytes(path), reading)
+        contents = recognise(path, reading.content(path), reading)
         if contents.grids is None:
             records += _listed_stocks(contents.document, label(path), reading)
         else:

@@ -5,20 +5,23 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from attrs import Factory, define
 
 from cutwright.basics import limits
 from cutwright.basics.errors import InputError
+from cutwright.fields.documents.files import read_bytes
 from cutwright.fields.source import Faults, listed
+from cutwright.model.doubts import Doubt
 
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\u200b\ufeff\0]")
 
 
 @define(kw_only=True)
 class Reading:
-    """What the caller said of the files, and the `notes` on what was assumed or skipped."""
+    """What the caller said of the files, and what was found, assumed or left open in reading them."""
 
     kind: str | None = None
     unit: str | None = None
@@ -26,10 +29,34 @@ class Reading:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    rows: Sequence[range] = ()
+    uploads: Mapping[str, bytes] | None = None
+    """Name → content of the only files that there are, where none may be opened."""
     notes: list[str] = Factory(list)
-    columns_found: set[str] = Factory(set)
+    doubts: list[Doubt] = Factory(list)
+    findings: list[Finding] = Factory(list)
+    sheets: list[str] = Factory(list)
+    columns_found: dict[str, str] = Factory(dict)
+    """Those of `columns` that some table has, by header where they were given by number."""
     faults: Faults = Factory(Faults)
     """Those of rows that were left out, so that the job's other faults can be told with them."""
+
+    def has(self, path: Path) -> bool:
+        return path.is_file() if self.uploads is None else path.name in self.uploads
+
+    def content(self, path: Path) -> bytes:
+        """Raises InputError if the file cannot be read or is too large."""
+        if self.uploads is None:
+            return read_bytes(path)
+        if len(self.uploads[path.name]) > limits.FILE_BYTES:
+            limit = limits.FILE_BYTES // limits.MB
+            raise InputError(f"{path.name}: the file is larger than the limit of {limit} MB. Split it.")
+        return self.uploads[path.name]
+
+    def finding(self, grid: Grid, holds: str) -> Finding:
+        """Start the account of a table, in which no row is read yet."""
+        self.findings.append(Finding(grid, holds))
+        return self.findings[-1]
 
     def note_rows(self, name: str, rows: Sequence[int], what: str) -> None:
         if rows:
@@ -44,6 +71,18 @@ class Grid(NamedTuple):
     separator: str | None = None
     title: str = ""
     """The name of a workbook's sheet."""
+
+
+@define
+class Finding:
+    """What a table's columns, by index, and its rows, by number, were taken for."""
+
+    grid: Grid
+    holds: str
+    headers: Sequence[str] = ()
+    fields: dict[int, str] = Factory(dict)
+    attributes: dict[int, str] = Factory(dict)
+    rows: dict[int, str] = Factory(dict)
 
 
 def clean(cell: Any) -> Any:

@@ -189,7 +189,7 @@ def _map_chosen(columns: Columns, known: Vocabulary, reading: Reading) -> None:
             columns.fields = {name: i for name, i in columns.fields.items() if name != field and i not in found[:1]}
             columns.fields |= {field: found[0]} if found else {}
             columns.chosen.add(field)
-            reading.columns_found.add(asked)
+            reading.columns_found[asked] = wanted
 
 
 def _without_header(grid: Grid, known: Vocabulary, reading: Reading) -> Columns:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cutwright.basics.errors import InputError
-from cutwright.fields.documents.files import label, read_bytes
+from cutwright.fields.documents.files import label
 from cutwright.fields.source import InUnit, Placed, listed, quoted, suggest
 from cutwright.io import foreign
 from cutwright.io.contents import recognise
@@ -21,7 +21,7 @@ def job_from_grids(
     path: Path, grids: Sequence[Grid], tables: list[Table], others: list[Any], reading: Reading
 ) -> dict[str, Any]:
     """`tables` and `others` are the stocks that the caller gave, in tables and otherwise."""
-    files = foreign.packingsolver_files(path)
+    files = foreign.packingsolver_files(path, reading)
     if files and not others and all(table.name == label(files["bins"]) for table in tables):
         beside = {part: _grid(file, reading) for part, file in files.items()}
         orders, tables = read_table(beside["items"], reading), [read_table(beside["bins"], reading, stocks=True)]
@@ -67,7 +67,7 @@ def _records(tables: Sequence[Table], reading: Reading) -> list[Any]:
 
 
 def _grid(path: Path, reading: Reading) -> Grid:
-    grids = recognise(path, read_bytes(path), reading).grids
+    grids = recognise(path, reading.content(path), reading).grids
     if not grids:
         raise InputError(f"{label(path)}: this is not a table.")
     return grids[0]

@@ -40,12 +40,18 @@ class _Skip(Exception):
 def read_table(grid: Grid, reading: Reading, stocks: bool = False, flat: bool = False) -> Table:
     """A row with an unreadable cell goes to `reading.faults`. `flat` says that the stocks are sheets."""
     faults = reading.faults
+    finding = reading.finding(grid, "stocks" if stocks else "orders")
+    finding.rows = {number: "unread" for number, row in enumerate(grid.rows, 1) if any(cell != "" for cell in row)}
     columns = find_columns(grid, vocabulary.STOCK_HEADERS if stocks else vocabulary.ORDER_HEADERS, reading)
     rows = data_rows(grid, columns, reading, faults)
     _settle_fields(grid, columns, rows, reading, flat)
+    finding.headers = [header.text for header in columns.headers]
+    finding.fields = {index: field for field, index in columns.fields.items()}
+    finding.rows = dict.fromkeys(finding.rows, "skipped") | {number: finding.holds[:-1] for number, _ in rows}
     if not stocks:
         _check_quantity(grid, columns, rows, reading)
     reader = _RowReader(grid, columns, rows, reading, faults)
+    finding.attributes = {index: name for name, index in reader.extra.items()}
     records = [record for number, row in rows if (record := reader.record(number, row, stocks)) is not None]
     for what, numbers in reader.remarks.items():
         reading.note_rows(grid.name, numbers, what)

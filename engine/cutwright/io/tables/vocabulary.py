@@ -79,6 +79,7 @@ STOCK_HEADERS = _COMMON | {
     "site": _ranks("site", "plant, mill, werk, standort, usine"),
     "machine": _ranks("machine, maschine"),
 }
+FIELDS = tuple(ORDER_HEADERS | STOCK_HEADERS)
 
 NOT_THE_PIECE = _words("total, sum, max, min, maximum, minimum, edge, edging, band, core, stock, tolerance, trim, per")
 """A header with one of these beside "width" or "quantity" is about something else."""
