@@ -10,8 +10,7 @@ import pytest
 
 import cutwright
 from cutwright.basics.cores import usable_cores
-from cutwright.basics.solvers import load_solver
-from support.embedding import eventually, saved, threes
+from support.embedding import eventually, saved, solve, threes
 
 HOST = f"""
 import multiprocessing, cutwright
@@ -70,6 +69,10 @@ def test_cores_are_counted_within_a_containers_quota(tmp_path, monkeypatch, grou
 
 def test_a_clash_with_highspy_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", ModuleType("highspy"))
-    monkeypatch.setitem(sys.modules, "ortools.linear_solver.pywraplp", None)
-    with pytest.raises(cutwright.CutwrightError, match="another release of highspy"):
-        load_solver("linear_solver.pywraplp")
+
+    class Site:
+        def accept_pattern(self):
+            raise ImportError("libortools.so.9: undefined symbol: _Z19setLocalOptionValue")
+
+    with pytest.raises(cutwright.PluginError, match="another release of highspy"):
+        solve(threes(1), plugins=[Site()])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from types import TracebackType
 from typing import Any, TypeVar
@@ -29,7 +30,17 @@ class Guard:
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
         deliberate = isinstance(error, CutwrightError) and not isinstance(error, VerificationError)
         if isinstance(error, Exception | SystemExit) and not deliberate:
-            raise self.fault(f"{type(error).__name__}: {error}") from error
+            raise self.fault(_cause(error)) from error
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, ImportError) and "ortools" in str(error) and "highspy" in sys.modules:
+        # Both bring a library named libhighs, and the loader gives the second of them the first one's.
+        return (
+            "OR-Tools cannot be loaded, because this process has imported a release of highspy whose HiGHS library "
+            "clashes with its own. Install another release of highspy, or solve in a process that does not import it."
+        )
+    return f"{type(error).__name__}: {error}"
 
 
 @frozen
