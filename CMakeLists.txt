@@ -30,6 +30,9 @@ endfunction()
 install(DIRECTORY policies DESTINATION cutwright)
 
 add_kernel(cutwright/kernels _native engine/cutwright/kernels/native)
+if(EXISTS "${CMAKE_SOURCE_DIR}/engine/cutwright/search/schedule/native/module.cpp")
+  add_kernel(cutwright/search/schedule _native engine/cutwright/search/schedule/native)
+endif()
 
 # Each folder plugins/PACKAGE/native/NAME becomes the module PACKAGE._NAME.
 file(GLOB kernels CONFIGURE_DEPENDS RELATIVE "${CMAKE_SOURCE_DIR}" plugins/*/native/*/module.cpp)

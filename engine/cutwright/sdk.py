@@ -6,7 +6,8 @@ from cutwright.exchange.pricing import Offer, Priced, PricingRequest
 from cutwright.exchange.rounding import Relaxation
 from cutwright.fields.settings import setting
 from cutwright.kernels.budget import Budget
-from cutwright.kernels.fills import Fills, best_fills, lay_fill, rule_table
+from cutwright.kernels.fills import Fills, best_fills, lay_fill
+from cutwright.kernels.restrictions import lay_along, restriction_table, rule_table
 from cutwright.layouts.lanes import LaneLayout
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
@@ -20,7 +21,17 @@ from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Kind, MasterRow, Problem
 from cutwright.problem.tariff import Tariff
 from cutwright.problem.terms import CostTerm
-from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.restrictions import (
+    Apart,
+    AtMost,
+    Margin,
+    Needs,
+    NotBeside,
+    Position,
+    Restriction,
+    SumAtMost,
+    Within,
+)
 from cutwright.rules.rule import Rule
 from cutwright.rules.selector import Selector
 from cutwright.search.master.choosing import Choice, choose_runs
@@ -34,9 +45,10 @@ from cutwright.search.rounding.sequential import finish_sequentially, most_cuts
 
 __all__ = [
     "UNLIMITED", "Apart", "AtMost", "Budget", "Choice", "Column", "Context", "CostTerm", "Demand", "Fills", "Floats",
-    "Ints", "Kind", "LaneLayout", "Layout", "LineLayout", "Lp", "Master", "MasterRow", "Mip", "MipResult", "Offer",
-    "Order", "Pattern", "Policy", "Priced", "PricingRequest", "Problem", "Relaxation", "Rule", "Run", "ScaledFlaw",
-    "ScaledOrder", "ScaledStock", "Selector", "SheetLayout", "SheetPiece", "Stock", "Strategy", "Tariff", "best_fills",
-    "choose_runs", "dive", "finish_sequentially", "knives_moved", "lay_fill", "most_cuts", "plan_cost",
+    "Ints", "Kind", "LaneLayout", "Layout", "LineLayout", "Lp", "Margin", "Master", "MasterRow", "Mip", "MipResult",
+    "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest", "Problem",
+    "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector", "SheetLayout",
+    "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Within", "best_fills", "choose_runs", "dive",
+    "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost", "restriction_table",
     "round_down_and_finish", "rule_table", "setting", "web_speed",
 ]  # fmt: skip

@@ -52,7 +52,8 @@ def make_job(
 def best_setups(
     sizes: Ints,  # by lane, narrowest first: order, outs, width, material
     worth: Floats,  # by lane: value, machine cost, reach
-    rules: Sequence[tuple[Sequence[int], int, float]],  # group bits by order, most outs or -1 for apart, penalty
+    rules: Ints,  # a restriction_table
+    unit: float,  # of its penalties
     least: int,
     most: int,
     knives: int,

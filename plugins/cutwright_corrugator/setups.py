@@ -8,7 +8,18 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from attrs import frozen
 
-from cutwright.sdk import AtMost, Budget, Context, Floats, Ints, LaneLayout, Offer, PricingRequest, Problem, ScaledStock
+from cutwright.sdk import (
+    Budget,
+    Context,
+    Floats,
+    Ints,
+    LaneLayout,
+    Offer,
+    PricingRequest,
+    Problem,
+    ScaledStock,
+    restriction_table,
+)
 from cutwright_corrugator import _lineup
 
 Lanes = tuple[int, ...]
@@ -17,7 +28,6 @@ Found = list[tuple[float, list[int], float]]
 """Setups as (value, lanes, penalty), best first."""
 
 SEARCH_WORK = 2e9
-_MOST_GROUPS = 62
 _MOST_SKIPPED = 500
 
 
@@ -50,7 +60,8 @@ class Web:
     stock: ScaledStock
     sizes: Ints
     """By lane: order index, outs, width, material."""
-    rules: list[tuple[list[int], int, float]]
+    rules: tuple[Ints, float]
+    """Its `restriction_table`, and the unit of the penalties."""
 
     @classmethod
     def each(cls, problem: Problem, caps: Iterable[tuple[ScaledStock, Ints]]) -> list[Web]:
@@ -58,13 +69,15 @@ class Web:
         numbers = materials(problem)
         material = np.array([numbers[order.source.material or None] for order in problem.orders])
         width = np.array([order.width for order in problem.orders])
+        unit = 2.0 ** (math.frexp(max((rule.penalty or 0 for rule in problem.policy.rules), default=0))[1] - 52)
         webs = []
         for stock, most in caps:
             most = np.clip(np.minimum(most, (stock.width - 2 * problem.edge) // width), 0, None)
             order = np.repeat(np.arange(len(width)), most)
             outs = np.arange(len(order)) - (np.cumsum(most) - most)[order] + 1
             sizes = np.column_stack([order, outs, outs * width[order], material[order]]).astype(np.int64)
-            webs.append(cls(problem, stock, sizes[np.argsort(sizes[:, 2], kind="stable")], _rules(problem, stock)))
+            rules = restriction_table(problem, stock, 1 / unit), unit
+            webs.append(cls(problem, stock, sizes[np.argsort(sizes[:, 2], kind="stable")], rules))
         return webs
 
     @property
@@ -95,7 +108,7 @@ class Web:
         problem, width = self.problem, self.stock.width
         least = 0 if any_trim else max(0, width - problem.max_trim)
         limits = least, width - 2 * problem.edge, orders or knives(problem), problem.policy.limits.max_pieces or width
-        return _lineup.best_setups(self.sizes, worth, self.rules, *limits, change, floor, each, solos, budget.cells)
+        return _lineup.best_setups(self.sizes, worth, *self.rules, *limits, change, floor, each, solos, budget.cells)
 
 
 def price(request: PricingRequest, context: Context) -> Offer:
@@ -119,15 +132,3 @@ def price(request: PricingRequest, context: Context) -> Offer:
             if len(layouts) == request.limit:
                 break
     return Offer(layouts, (found[0][0] if found else request.floor) if complete else None)
-
-
-def _rules(problem: Problem, stock: ScaledStock) -> list[tuple[list[int], int, float]]:
-    rules = []
-    for rule, restriction in problem.tariff(stock).restrictions:
-        if isinstance(restriction, AtMost):
-            groups, most = [restriction.orders], restriction.limit
-        else:
-            groups, most = list(restriction.groups[:_MOST_GROUPS]), -1  # the gate sees to any more
-        bits = [sum(1 << at for at, group in enumerate(groups) if order.id in group) for order in problem.orders]
-        rules.append((bits, most, math.inf if rule.penalty is None else float(rule.penalty)))
-    return rules

@@ -23,6 +23,6 @@ def place(
     limits: width, edge trim, kerf, max_trim, max_pieces, max_orders, least remnant or 0, a remnant's value per tick.
     pieces: rows of width, value, cap, grade.
     flaws: rows of start, end, grade (2**60 for a defect), sorted.
-    rules: rows of limit (-1: groups apart), penalty (-1: hard), then a label for each piece.
+    rules: a `restriction_table`, with a tag for each piece.
     refused: rows of counts by piece.
     """

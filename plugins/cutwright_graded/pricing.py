@@ -23,7 +23,7 @@ from cutwright.sdk import (
     PricingRequest,
     Problem,
     ScaledOrder,
-    rule_table,
+    restriction_table,
 )
 from cutwright_graded import _placing
 
@@ -58,7 +58,7 @@ def price_roll(problem: Problem, request: PricingRequest, budget: Budget) -> Off
     rate = float(problem.tariff(stock).remnant) if least_remnant else 0.0
     penalties = float(sum(rule.penalty or 0 for rule in problem.policy.rules))
     scale = _RANGE / (float((np.abs(values) * (most + 1)).sum()) + rate * stock.width + penalties or 1.0)
-    rules = rule_table(problem, stock, scale)
+    rules = restriction_table(problem, stock, scale)
     grades = [order.source.grade for order in orders]
     columns = (widths, np.ceil(values * scale), np.minimum(request.caps[live], most), grades)
     found, bound = _placing.place(
@@ -69,7 +69,7 @@ def price_roll(problem: Problem, request: PricingRequest, budget: Budget) -> Off
         ),
         np.array(columns, np.int64).T.copy(),
         _table(sorted((flaw.x, flaw.x + flaw.width, flaw.grade or _DEFECT) for flaw in stock.flaws), 3),
-        rules.take([0, 1, *(live + 2)], axis=1) if len(rules) else rules,
+        rules.take([0, 1, 2, *(live + 3)], axis=1) if len(rules) else rules,
         _table(list(_refused(request, orders)), len(orders)),
         math.floor(min(max(request.floor * scale, -UNLIMITED), UNLIMITED)),
         # A plant with hundreds of flawed rolls gets variety from the rolls, and each candidate costs a check.

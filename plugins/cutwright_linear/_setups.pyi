@@ -5,7 +5,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Cut: TypeAlias = tuple[int, int, list[int], float, int, list[int]]
-_Rule: TypeAlias = tuple[list[int], int, float]
 
 class Job:
     """A linear job. A run is (stock, count, an order per piece, cost per stock, tag or -1, knives).
@@ -16,13 +15,16 @@ class Job:
     def __init__(
         self,
         orders: Sequence[tuple[int, int, int, int, float, float]],
-        stocks: Sequence[tuple[int, int, int, int, float, float, float, list[float], list[_Rule]]],
+        stocks: Sequence[tuple[int, int, int, int, float, float, float, list[float], NDArray[np.int64], float]],
         standing: Sequence[Sequence[int]],
         limits: tuple[int, int, int, int, int, int, int, int],
         rates: tuple[float, float, float, float, float, bool],
         /,
     ) -> None:
-        """The tuples hold the fields of Order, Stock, Rule and Job in native/setups/job.hpp, in that sequence."""
+        """The tuples hold the fields of Order, Stock and Job in native/setups/job.hpp, in that sequence.
+
+        A stock's rules are a `restriction_table`, and the unit of its penalties.
+        """
 
     def learn(self, stock: int, pieces: Sequence[int], cost: float, /) -> None:
         """Set a pattern's cost; 1e300 forbids it. Not while a search runs."""

@@ -3,10 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
-from cutwright.sdk import UNLIMITED, Context, Floats, LineLayout, Pattern, Problem, Run, ScaledStock, rule_table
+from cutwright.sdk import (
+    UNLIMITED,
+    Context,
+    Floats,
+    Ints,
+    LineLayout,
+    Pattern,
+    Problem,
+    Run,
+    ScaledStock,
+    lay_along,
+    restriction_table,
+)
 from cutwright_linear import _setups
 
 Cut: TypeAlias = tuple[int, int, list[int], float, int, list[int]]
@@ -66,8 +78,8 @@ class KernelJob:
             pattern, tag = run.pattern, _FREE
             stock, layout = problem.stock(pattern.stock), pattern.layout
             assert isinstance(layout, LineLayout)
-            orders = [order for order, _ in sorted(layout.pieces, key=lambda piece: piece[1])]
-            if stock.flaws or layout != LineLayout.packed(problem, stock, orders):
+            orders = layout.along()
+            if stock.flaws or layout != lay_along(problem, stock, orders):
                 tag = len(self._pinned)
                 self._pinned.append(pattern)
             pieces = [problem.order(order).index for order in orders]
@@ -89,7 +101,7 @@ class KernelJob:
         # A plugin may object only to the sequence of the pieces, so fall back on one that it took, or the usual one.
         usual = sorted(pieces, key=lambda i: (-problem.orders[i].width, i))
         for sequence in (pieces, self._taken.get((index, *sorted(pieces)), usual)):
-            layout = LineLayout.packed(problem, stock, [problem.orders[i].id for i in sequence])
+            layout = lay_along(problem, stock, [problem.orders[i].id for i in sequence])
             if pattern := self._context.admit(stock, layout):
                 break
         if pattern is None or not math.isclose(pattern.cost, cost, abs_tol=1e-7 * self.unit):
@@ -100,9 +112,7 @@ class KernelJob:
     def _knives(self, knives: frozenset[int]) -> list[int]:
         return sorted(int(x) - self._problem.edge + self._problem.kerf for x in knives)
 
-    def _stock(
-        self, stock: ScaledStock
-    ) -> tuple[int, int, int, int, float, float, float, list[float], list[tuple[list[int], int, float]]]:
+    def _stock(self, stock: ScaledStock) -> tuple[int, int, int, int, float, float, float, list[float], Ints, float]:
         problem = self._problem
         tariff = problem.tariff(stock)
         pieces = zip(tariff.pieces.tolist(), tariff.allowed, strict=True)
@@ -115,10 +125,6 @@ class KernelJob:
             0.0 if (stock.id, None) in problem.mounted else float(tariff.change),
             float(tariff.remnant) if problem.min_remnant else 0.0,
             [cost if allowed and not stock.flaws else NEVER for cost, allowed in pieces],
-            list(self._rules(stock)),
+            restriction_table(problem, stock, 2.0**32 / self.unit),
+            self.unit / 2.0**32,
         )
-
-    def _rules(self, stock: ScaledStock) -> Iterator[tuple[list[int], int, float]]:
-        scale = 2.0**32 / self.unit
-        for limit, penalty, *tags in rule_table(self._problem, stock, scale).tolist():
-            yield tags, limit, NEVER if penalty < 0 else penalty / scale

@@ -1,4 +1,4 @@
-"""The built-in rule types: `at_most`, `apart` and `only_on`."""
+"""The built-in rule types."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 @cutwright.hookimpl
 def rule_types() -> list[type[Rule]]:
-    from cutwright_rules.rules import ApartRule, AtMostRule, OnlyOnRule
+    from cutwright_rules.places import MarginRule, NotBesideRule, PositionRule
+    from cutwright_rules.rules import ApartRule, AtLeastRule, AtMostRule, NeedsRule, OnlyOnRule
 
-    return [AtMostRule, ApartRule, OnlyOnRule]
+    return [AtMostRule, ApartRule, OnlyOnRule, AtLeastRule, NeedsRule, MarginRule, PositionRule, NotBesideRule]

@@ -11,7 +11,7 @@ and the remnant's credit are part of the search, so what it finds needs no retri
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -20,10 +20,10 @@ from attrs import frozen
 from cutwright.basics.arrays import UNLIMITED, Floats, Ints
 from cutwright.kernels import _native
 from cutwright.kernels.budget import Budget
+from cutwright.kernels.restrictions import lay_along, restriction_table
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
 from cutwright.problem.problem import Problem
-from cutwright.rules.restrictions import AtMost
 
 Fill = Sequence[tuple[int, int]]
 
@@ -64,7 +64,7 @@ def best_fills(
     room = stock.width - 2 * problem.edge + problem.kerf
     caps = np.minimum(caps * tariff.allowed, max(room, 0) // widths)
     rough = np.abs(np.asarray(values, float)) * (caps > 0)
-    penalties = sum(rule.penalty or 0 for rule, _ in tariff.restrictions)
+    penalties = sum(rule.penalty or 0 for rule, _ in tariff.declared)
     credit = tariff.remnant if problem.min_remnant else 0
     reach = (float((rough / widths).max()) + float(credit)) * max(room, 1) + float(penalties)
     scale = 2.0 ** (48 - math.frexp(max(reach, 1e-30))[1])
@@ -81,7 +81,7 @@ def best_fills(
         problem.min_remnant[0] if problem.min_remnant else -1,
         credit and math.ceil(credit * Fraction(scale)),
     ]
-    rules = rule_table(problem, stock, scale)
+    rules = restriction_table(problem, stock, scale)
     barred = [[(problem.order(order).index, n) for order, n in counts.items()] for counts in refused]
     found, bound, finished = _native.fills(
         widths, whole, caps, np.array(sizes, np.int64), rules, barred,
@@ -94,29 +94,6 @@ def best_fills(
 
 
 def lay_fill(problem: Problem, stock: ScaledStock, fill: Fill) -> LineLayout:
-    """The layout of (order index, pieces) pairs, packed in that sequence."""
+    """The layout of (order index, pieces) pairs: packed in that sequence, unless the rules ask for another."""
     orders = problem.orders
-    return LineLayout.packed(problem, stock, [orders[i].id for i, pieces in fill for _ in range(pieces)])
-
-
-def rule_table(problem: Problem, stock: ScaledStock, scale: float) -> Ints:
-    """The stock's restrictions, and that on mixing materials, for a kernel: rows of limit, penalty, a tag per order.
-
-    With a limit, at most so many pieces are tagged 1. With a limit of -1, a pattern holds one positive tag at most,
-    and none of -1. The penalty is multiplied by `scale` and rounded down, or is -1 for a hard rule.
-    """
-    return np.array(list(_rule_rows(problem, stock, scale)), np.int64).reshape(-1, len(problem.orders) + 2)
-
-
-def _rule_rows(problem: Problem, stock: ScaledStock, scale: float) -> Iterator[list[int]]:
-    for rule, restriction in problem.tariff(stock).restrictions:
-        penalty = -1 if rule.penalty is None else math.floor(rule.penalty * Fraction(scale))
-        if isinstance(restriction, AtMost):
-            yield [restriction.limit, penalty, *(order.id in restriction.orders for order in problem.orders)]
-        else:
-            tags: dict[str, int] = {}
-            for tag, group in enumerate(restriction.groups, 1):
-                tags.update({order: -1 if order in tags else tag for order in group})
-            yield [-1, penalty, *(tags.get(order.id, 0) for order in problem.orders)]
-    if problem.materials.max() > 1:
-        yield [-1, -1, *problem.materials.tolist()]
+    return lay_along(problem, stock, [orders[i].id for i, pieces in fill for _ in range(pieces)])

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from itertools import accumulate
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, islice, permutations
+from random import Random
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -41,6 +42,9 @@ class LaneLayout(Layout):
 
     def knives(self, problem: ScaledJob) -> frozenset[int]:
         return frozenset(accumulate(problem.order(order).width for order, outs in self.lanes for _ in range(outs)))
+
+    def rearranged(self, problem: ScaledJob, stock: ScaledStock, chance: Random) -> Iterator[Layout]:
+        return map(LaneLayout, islice(permutations(self.lanes), 1, None))
 
     def keeping(self, counts: Mapping[str, int], problem: ScaledJob, stock: ScaledStock) -> LaneLayout:
         return LaneLayout(tuple((o, min(outs, counts[o])) for o, outs in self.lanes if counts.get(o, 0) > 0))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from random import Random
 from typing import Any, TypeAlias
 
 from cutwright.layouts.scaled import ScaledStock
@@ -37,6 +38,14 @@ class Layout(ABC):
     def knives(self, problem: AnyProblem) -> frozenset[int]:
         """Where the slitter's knives stand."""
         return frozenset()
+
+    def margins(self, problem: AnyProblem, stock: ScaledStock) -> list[tuple[str, float]]:
+        """Each piece's order, and how near it comes to the stock's own edges."""
+        return []
+
+    def rearranged(self, problem: AnyProblem, stock: ScaledStock, chance: Random) -> Iterator[Layout]:
+        """Other ways to lay the same pieces, likeliest first, for when this one is refused. It may never end."""
+        return iter(())
 
     def keeping(self, counts: Mapping[str, int], problem: AnyProblem, stock: ScaledStock) -> Layout | None:
         """This layout with only so many pieces of each order, or None if it cannot drop pieces."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -28,6 +28,12 @@ class LineLayout(Layout):
         for order in orders:
             pieces.append((order, x))
             x += problem.order(order).width + problem.kerf
+        return cls.at(problem, stock, pieces)
+
+    @classmethod
+    def at(cls, problem: ScaledJob, stock: ScaledStock, pieces: Sequence[tuple[str, int]]) -> LineLayout:
+        """These pieces, by rising x, then a remnant if the policy keeps it."""
+        x = pieces[-1][1] + problem.order(pieces[-1][0]).width + problem.kerf if pieces else problem.edge
         rest = stock.width - problem.edge - x
         keep = problem.min_remnant is not None and rest >= problem.min_remnant[0]
         return cls(tuple(pieces), ((x, rest),) if keep else ())
@@ -74,13 +80,20 @@ class LineLayout(Layout):
         far = [x + problem.order(order).width for order, x in self.pieces]
         return frozenset(far + [x - problem.kerf for _, x in self.pieces if x > problem.edge])
 
+    def along(self) -> list[str]:
+        """The pieces' orders from the first edge to the far one."""
+        return [order for order, _ in sorted(self.pieces, key=lambda piece: piece[1])]
+
+    def margins(self, problem: ScaledJob, stock: ScaledStock) -> list[tuple[str, float]]:
+        return [(order, min(x, stock.width - x - problem.order(order).width)) for order, x in self.pieces]
+
     def keeping(self, counts: Mapping[str, int], problem: ScaledJob, stock: ScaledStock) -> LineLayout:
         left, pieces = dict(counts), []
         for order, x in self.pieces:
             if left.get(order, 0) > 0:
                 left[order] -= 1
                 pieces.append((order, x))
-        if stock.flaws:
+        if stock.flaws or self != LineLayout.packed(problem, stock, self.along()):
             return LineLayout(tuple(pieces), self.remnants)
         return LineLayout.packed(problem, stock, [order for order, _ in pieces])
 

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.restrictions import Apart, AtMost, Restriction
 from cutwright.rules.rule import Rule
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from cutwright.problem.terms import CostTerm
 
 ZERO = Fraction(0)
+_LEARNED = Rule(name="learned from vetoes")
 
 
 class Tariff:
@@ -40,8 +41,9 @@ class Tariff:
         dimensions: int,
         continuous: bool,
         largest: Fraction,
+        learned: Sequence[Restriction] = (),
     ) -> None:
-        self._problem, self._stock, self._terms = problem, stock, terms
+        self._problem, self._stock, self._terms, self._learned = problem, stock, terms, learned
         source, costs, keep = stock.source, problem.policy.costs, problem.policy.remnants
         per_size = problem.scale**dimensions
         cost = source.cost
@@ -82,8 +84,8 @@ class Tariff:
         if self.freight(order) is None:
             origin = f'site "{stock.site}"' if stock.site else f'stock "{stock.id}", which has no site,'
             return f'costs.freight has no lane from {origin} to "{wanted.destination}"'
-        for rule, restriction in self.restrictions:
-            if rule.penalty is None and restriction.broken({order.id: 1}):
+        for rule, restriction in self.declared:
+            if rule.penalty is None and restriction.broken({order.id: 1}) and restriction.monotone:
                 return f'rule "{rule.name}" forbids it on stock "{stock.id}"'
         return None
 
@@ -93,11 +95,30 @@ class Tariff:
         return np.array([self.barred(order) is None for order in self._problem.orders], bool)
 
     @cached_property
-    def restrictions(self) -> tuple[tuple[Rule, AtMost | Apart], ...]:
-        """The policy's rules as they bear on this stock. Mixing materials is forbidden besides."""
+    def declared(self) -> tuple[tuple[Rule, Restriction], ...]:
+        """The policy's rules as they bear on this stock."""
         orders = [order.source for order in self._problem.orders]
         found = ((rule, rule.restriction(self._stock.source, orders)) for rule in self._problem.policy.rules)
         return tuple((rule, restriction) for rule, restriction in found if restriction is not None)
+
+    @cached_property
+    def rules(self) -> tuple[tuple[Rule, Restriction], ...]:
+        """What a pricer obeys: the policy's rules, and what vetoes have taught. Nor may it mix materials."""
+        return (*self.declared, *((_LEARNED, restriction) for restriction in self._learned))
+
+    @cached_property
+    def restrictions(self) -> tuple[tuple[Rule, AtMost | Apart], ...]:
+        """The simplest of `rules`: each `AtMost`, and each `Apart` with a limit of one group."""
+        return tuple(
+            (rule, each)
+            for rule, each in self.rules
+            if isinstance(each, AtMost) or (isinstance(each, Apart) and each.limit == 1)
+        )
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether `rules` let any piece be dropped from a pattern."""
+        return all(restriction.monotone for _, restriction in self.rules)
 
     @cached_property
     def exact_pieces(self) -> tuple[Fraction, ...]:

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from cutwright.fields.settings import setting
 from cutwright.model.records import Order, Stock
-from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.restrictions import Restriction
 
 
 @frozen(kw_only=True)
@@ -26,8 +26,8 @@ class Rule:
     name: str = setting("text", description="Names the rule in messages, and to later layers of the policy.")
     penalty: Fraction | None = setting("money", None, "Makes the rule soft: the charge for breaking it.")
 
-    def restriction(self, stock: Stock, orders: Sequence[Order]) -> AtMost | Apart | None:
-        """Say what the rule means for patterns on `stock`."""
+    def restriction(self, stock: Stock, orders: Sequence[Order]) -> Restriction | None:
+        """Say what the rule means for patterns on `stock`. Raise ValueError if the orders do not suit it."""
         return None
 
     def broken(self, stock: Stock, pieces: Sequence[tuple[Order, int]]) -> bool:

@@ -23,6 +23,12 @@ FIELDS: dict[str, Form] = {
     for name, declared in (settings_of(Stock) | settings_of(Order)).items()
     if isinstance(declared.form, Quantity | Text | Flag)
 }
+_MOMENTS = {
+    name: declared.form
+    for name, declared in (settings_of(Stock) | settings_of(Order)).items()
+    if name in ("due", "release", "time")
+}
+"""Fields that rules see as they are written, and only where no attribute has their name."""
 
 
 @frozen
@@ -47,7 +53,7 @@ class Selector:
 
     def _holds(self, condition: Condition, value: Any) -> bool:
         if condition.bounds:
-            amount = _amount(value, self.unit)
+            amount = amount_of(value, self.unit)
             return amount is not None and all(COMPARISONS[word](amount, bound) for word, bound in condition.bounds)
         return any(self._same(value, wanted) for wanted in condition.values)
 
@@ -57,8 +63,8 @@ class Selector:
             return bool(value == wanted)
         if isinstance(value, bool) or isinstance(wanted, bool):
             return FLAGS.get(str(value).lower()) == FLAGS.get(str(wanted).lower())
-        amount = _amount(value, self.unit)
-        return amount is not None and amount == _amount(wanted, self.unit)
+        amount = amount_of(value, self.unit)
+        return amount is not None and amount == amount_of(wanted, self.unit)
 
 
 def value_of(record: Order | Stock, name: str) -> Any:
@@ -67,11 +73,13 @@ def value_of(record: Order | Stock, name: str) -> Any:
     if value is None and name == "machine":
         value = getattr(record, "site", None)
     if value is None and record.attributes:
-        return record.attributes.get(name if name in record.attributes else key_of(name))
+        value = record.attributes.get(name if name in record.attributes else key_of(name))
+    if value is None and key_of(name) in _MOMENTS and (held := getattr(record, key_of(name), None)) is not None:
+        return _MOMENTS[key_of(name)].write(held)
     return value
 
 
-def _amount(value: Any, unit: str) -> Fraction | int | None:
+def amount_of(value: Any, unit: str) -> Fraction | int | None:
     """An attribute as a number. One that carries a unit, as "18 mm" does, is converted to the job's."""
     if value is None or type(value) in (int, Fraction):
         return value  # type: ignore[no-any-return]

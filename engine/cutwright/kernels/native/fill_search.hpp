@@ -7,7 +7,9 @@
 #pragma once
 
 #include <set>
+#include <utility>
 
+#include "arranging.hpp"
 #include "suffix_table.hpp"
 
 namespace cutwright {
@@ -23,17 +25,12 @@ struct FillItem {
 struct FillShape {
   i64 room, kerf, spare, max_pieces, max_orders, min_remnant, credit;
 };
-// With limit >= 0: the pieces' tags add up to at most that. Otherwise: one positive tag at most, and none tagged -1.
-// A negative penalty makes the rule hard.
-struct FillRule {
-  i64 limit, penalty;
-  std::vector<std::pair<i64, i64>> tags;  // (item id, tag)
-};
 
 class FillSearch {
  public:
-  FillSearch(std::vector<FillItem> items, FillShape shape, std::vector<FillRule> rules, const std::vector<Fill>& refused, Budget& budget)
-      : items_(std::move(items)), shape_(shape), rules_(std::move(rules)), budget_(budget), n_(items_.size()) {
+  FillSearch(std::vector<FillItem> items, FillShape shape, const Rules& rules, const std::vector<i64>& widths,
+             const std::vector<Fill>& refused, Budget& budget)
+      : items_(std::move(items)), shape_(shape), rules_(rules), arranger_(rules, widths, shape.room), budget_(budget), n_(items_.size()) {
     for (Fill fill : refused) std::sort(fill.begin(), fill.end()), refused_.insert(fill);
     std::stable_sort(items_.begin(), items_.end(), [](const FillItem& a, const FillItem& b) { return a.width > b.width; });
     top_value_.assign(n_ + 1, 0), top_density_.assign(n_ + 1, 0), uses_.assign(n_, 0);
@@ -42,13 +39,6 @@ class FillSearch {
       top_density_[j] = std::max(top_density_[j + 1], (1 + 1e-12) * items_[j].value / items_[j].width);
     }
     if (n_) shape_.max_pieces = std::min(shape_.max_pieces, shape_.room / items_.back().width);
-    if (rules_.empty()) return;
-    states_.assign(rules_.size(), 0);
-    for (size_t r = 0; r < rules_.size(); ++r)
-      for (auto [id, tag] : rules_[r].tags) {
-        if (id >= static_cast<i64>(tags_.size())) tags_.resize(id + 1);
-        tags_[id].push_back({r, tag});
-      }
   }
 
   // Find the `limit` best fills worth more than `floor`. False if the budget ran out first.
@@ -97,6 +87,7 @@ class FillSearch {
 
   std::vector<Found> found;  // a heap with the worst on top, while searching
   double best_seen = kNever;  // refused fills included
+  bool settled = true;        // false if a fill was left out that some arrangement might allow
 
  private:
   void begin(double floor, size_t limit, i64 allowance) {
@@ -123,41 +114,34 @@ class FillSearch {
         const bool full = k == left || depth + 1 == shape_.max_orders;
         double worth = value + 1.0 * k * item.value;
         if (worth + promise(full ? n_ : j + 1, rest, left - k) <= floor_) continue;
-        const size_t mark = undo_.size();
-        if (obey(item, k, worth)) {
-          fill_.push_back({j, k});
+        fill_.push_back({j, k});
+        if (!rules_.empty()) named_.push_back({item.id, k}), worth -= rules_.added(named_), work += rules_.bearing_on(item.id) * (3 + depth);
+        if (worth > kNever) {
           record(rest, pieces + k, worth);
           if (!full) extend(j + 1, n_, rest, pieces + k, worth);
-          fill_.pop_back();
         }
-        for (; undo_.size() > mark; undo_.pop_back(), work += 3) states_[undo_.back().first] = undo_.back().second;
+        fill_.pop_back();
+        if (!rules_.empty()) named_.pop_back();
       }
     }
     budget_.spend(work);
   }
 
-  // Advance each rule's state by k pieces of the item, and charge those newly broken. False if a hard one breaks.
-  bool obey(const FillItem& item, i64 k, double& worth) {
-    constexpr i64 kBroken = -1;
-    if (item.id >= static_cast<i64>(tags_.size())) return true;
-    for (auto [r, tag] : tags_[item.id]) {
-      i64& state = states_[r];
-      if (state == kBroken) continue;
-      undo_.push_back({r, state});
-      if (rules_[r].limit >= 0) state = state + k * tag > rules_[r].limit ? kBroken : state + k * tag;
-      else state = state == 0 || state == tag ? tag : kBroken;
-      if (state != kBroken) continue;
-      if (rules_[r].penalty < 0) return false;
-      worth -= rules_[r].penalty;
-    }
-    return true;
+  Arrangement arrange() {
+    if (rules_.placing.empty()) return {0, 0};
+    sequence_.clear();
+    for (auto [id, pieces] : named_) sequence_.insert(sequence_.end(), pieces, static_cast<int>(id));
+    const Arrangement placed = arranger_.arrange(sequence_);
+    return budget_.spend(std::exchange(arranger_.work, 0)), placed;
   }
 
   void record(i64 room, i64 pieces, double value) {
     if (keeps(room) ? pieces * shape_.kerf > shape_.spare : room + (pieces - 1) * shape_.kerf > shape_.spare) return;
     if (keeps(room)) value += 1.0 * shape_.credit * (room - shape_.kerf);
-    if (value <= floor_) return;
-    best_seen = std::max(best_seen, value);
+    if (value <= floor_ || (value -= rules_.finished(named_)) <= floor_) return;
+    const Arrangement placed = arrange();
+    best_seen = std::max(best_seen, value - placed.least);
+    if ((value -= placed.penalty) <= floor_) return settled &= placed.least == placed.penalty, void();
     budget_.spend(100);
     if (!refused_.empty()) {
       Fill key = named(fill_);
@@ -172,16 +156,16 @@ class FillSearch {
 
   std::vector<FillItem> items_;
   FillShape shape_;
-  std::vector<FillRule> rules_;
+  const Rules& rules_;
+  Arranger arranger_;
   Budget& budget_;
   i64 n_, give_up_ = 0, spread_ = INT64_MAX;
   std::set<Fill> refused_;
   SuffixTable table_;
   std::vector<double> top_value_, top_density_;
-  std::vector<i64> uses_, states_;
-  std::vector<std::vector<std::pair<i64, i64>>> tags_;  // by item id: (rule, tag)
-  std::vector<std::pair<i64, i64>> undo_;               // (rule, its state before)
-  Fill fill_;
+  std::vector<i64> uses_;
+  Fill fill_, named_;  // by place in `items_`; and, where there are rules, by id
+  std::vector<int> sequence_;
   double floor_ = 0;
   size_t limit_ = 1;
 };

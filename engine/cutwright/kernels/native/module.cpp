@@ -12,33 +12,43 @@ std::tuple<std::vector<Found>, double, bool> fills(Ints widths, Ints values, Int
                                                    const std::vector<Fill>& refused, double floor, size_t limit,
                                                    i64 spread, Cells cells) {
   const size_t n = widths.shape(0);
-  if (values.shape(0) != n || caps.shape(0) != n || sizes.shape(0) != 7 || rule_table.shape(1) != n + 2 || limit < 1)
+  if (values.shape(0) != n || caps.shape(0) != n || sizes.shape(0) != 7 || rule_table.shape(1) != n + 3 || limit < 1)
     throw nb::value_error("the arrays do not match");
   nb::gil_scoped_release unlocked;
   Budget budget(cells);
   const FillShape shape{sizes(0), sizes(1), sizes(2), sizes(3), sizes(4), sizes(5), sizes(6)};
   if (shape.room <= 0 || shape.spare < 0) return {{}, floor, true};
+  const Rules rules(rule_table);
   std::vector<FillItem> items;
   for (size_t i = 0; i < n; ++i) {
-    // A piece of no value helps only to bring the trim under its limit.
+    // A piece of no value helps only to bring the trim under its limit, or to keep a rule.
     const i64 cap = widths(i) > 0 ? std::min({caps(i), shape.room / widths(i), shape.max_pieces}) : 0;
-    if (cap > 0 && (values(i) > 0 || shape.spare < shape.room || floor < 1.0 * shape.credit * shape.room || spread == 0))
+    if (cap > 0 && (values(i) > 0 || !rules.monotone() || shape.spare < shape.room || floor < 1.0 * shape.credit * shape.room || spread == 0))
       items.push_back({static_cast<i64>(i), widths(i), values(i), cap});
   }
-  std::vector<FillRule> rules;
-  for (size_t r = 0; r < rule_table.shape(0); ++r) {
-    rules.push_back({rule_table(r, 0), rule_table(r, 1), {}});
-    for (size_t i = 0; i < n; ++i)
-      if (rule_table(r, i + 2)) rules.back().tags.push_back({i, rule_table(r, i + 2)});
-  }
-  FillSearch search(std::move(items), shape, std::move(rules), refused, budget);
+  const std::vector<i64> all_widths = to_vector(widths);
+  FillSearch search(std::move(items), shape, rules, all_widths, refused, budget);
   const bool finished = search.find_best(floor, spread ? 1 : limit);
   const double bound = std::max(floor, finished ? search.best_seen : search.relaxed());
   if (spread && !search.found.empty()) search.add_unlike(floor, limit, spread);
   std::sort(search.found.begin(), search.found.end(), std::greater<>());
   for (Found& each : search.found) each.second = search.named(std::move(each.second));
-  return {std::move(search.found), bound, finished};
+  return {std::move(search.found), bound, finished && search.settled};
 }
+
+struct Placer {
+  Rules rules;
+  std::vector<i64> widths;
+  i64 room;
+
+  std::vector<std::pair<int, i64>> lay(const std::vector<int>& pieces) const {
+    Arranger arranger(rules, widths, room);
+    std::vector<std::pair<int, i64>> placed;
+    if (arranger.arrange(pieces).penalty == kForbidden) return placed;
+    for (size_t at = 0; at < pieces.size(); ++at) placed.push_back({arranger.pieces[at], arranger.xs[at]});
+    return placed;
+  }
+};
 
 }  // namespace
 }  // namespace cutwright
@@ -47,5 +57,9 @@ NB_MODULE(_native, m) {
   // An object that the host still holds at exit is no leak, and we may not print. This holds for all our kernels,
   // and for no one else's, since they have a domain of their own.
   nanobind::set_leak_warnings(false);
-  m.def("fills", &cutwright::fills);
+  using namespace cutwright;
+  m.def("fills", &fills);
+  nb::class_<Placer>(m, "Placer")
+      .def(nb::new_([](Table rules, Ints widths, i64 room) { return Placer{Rules(rules), to_vector(widths), room}; }))
+      .def("lay", &Placer::lay);
 }

@@ -42,17 +42,14 @@ static CorrugatorJob make_job(Table quantities, RealTable charges, Table setups,
   return job;
 }
 
-static auto best_setups(Table sizes, RealTable worth,
-                        const std::vector<std::tuple<std::vector<i64>, i64, double>>& rules, i64 least, i64 most,
+static auto best_setups(Table sizes, RealTable worth, Table rules, double unit, i64 least, i64 most,
                         i64 knives, i64 outs, double change, double floor, size_t each, bool solos, Cells cells) {
   Budget budget(cells);
   std::vector<Lane> lanes;
   for (size_t l = 0; l < sizes.shape(0); ++l)
     lanes.push_back({sizes(l, 0), sizes(l, 1), sizes(l, 2), sizes(l, 3), worth(l, 0), worth(l, 1), worth(l, 2)});
-  std::vector<LaneRule> read;
-  for (const auto& [groups, at_most, penalty] : rules) read.push_back({groups, at_most, penalty});
   const Web web{least, most, std::min<i64>(knives, kKnives), outs, change, floor};
-  return SetupSearch(std::move(lanes), std::move(read), web, budget).run(each, solos);
+  return SetupSearch(std::move(lanes), Rules(rules, unit), web, budget).run(each, solos);
 }
 
 NB_MODULE(_lineup, module) {

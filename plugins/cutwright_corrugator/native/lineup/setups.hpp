@@ -8,18 +8,13 @@
 #include <tuple>
 
 #include "job.hpp"
+#include "rules.hpp"
 
 namespace cutwright {
 
 struct Lane {
   i64 order, outs, width, material;  // the width of all its outs; material 0 goes with any
   double value, machine, reach;
-};
-
-struct LaneRule {
-  std::vector<i64> groups;  // by order: a bit for each group that it is in
-  i64 at_most;              // outs of the orders in a group, or -1 if the groups are to be kept apart
-  double penalty;           // infinite if it is hard
 };
 
 struct Web {
@@ -33,7 +28,7 @@ class SetupSearch {
   using Found = std::tuple<double, Lanes, double>;  // value, lanes, penalty
 
   // `lanes` are by rising width.
-  SetupSearch(std::vector<Lane> lanes, std::vector<LaneRule> rules, Web web, Budget& budget)
+  SetupSearch(std::vector<Lane> lanes, Rules rules, Web web, Budget& budget)
       : lanes_(std::move(lanes)), rules_(std::move(rules)), web_(web), budget_(budget) {
     for (const Lane& lane : lanes_) {
       best_within_.push_back(std::max(lane.value, best_within_.empty() ? 0 : best_within_.back()));
@@ -97,19 +92,15 @@ class SetupSearch {
     for (int a = 1; a < count; ++a)
       for (int b = a; b > 0 && sorted[b]->order < sorted[b - 1]->order; --b) std::swap(sorted[b], sorted[b - 1]);
     Lanes lanes{-1, 0, -1, 0, -1, 0};
-    double value = 0, machine = 0, reach = kInfinity, penalty = 0;
+    double value = 0, machine = 0, reach = kInfinity;
+    fill_.clear();
     for (int l = 0; l < count; ++l) {
-      lanes[2 * l] = sorted[l]->order, lanes[2 * l + 1] = sorted[l]->outs;
+      lanes[2 * l] = sorted[l]->order, lanes[2 * l + 1] = sorted[l]->outs, fill_.push_back({sorted[l]->order, sorted[l]->outs});
       value += sorted[l]->value, machine = std::max(machine, sorted[l]->machine),
                                  reach = std::min(reach, sorted[l]->reach);
     }
-    for (const LaneRule& rule : rules_) {
-      i64 outs = 0, groups = 0;
-      for (int l = 0; l < count; ++l)
-        if (i64 in = rule.groups[sorted[l]->order]) outs += sorted[l]->outs, groups |= in;
-      if (rule.at_most < 0 ? (groups & (groups - 1)) != 0 : outs > rule.at_most) penalty += rule.penalty;
-    }
-    charge(budget_, 80 + 4 * rules_.size());
+    const double penalty = rules_.of(fill_);
+    charge(budget_, 80 + 4 * rules_.counting.size());
     value -= machine + (web_.change + penalty) / reach;
     if (penalty == kInfinity) return;
     if (solos_ && count == 1) return found_.push_back({value, lanes, penalty});
@@ -120,7 +111,7 @@ class SetupSearch {
   }
 
   const std::vector<Lane> lanes_;
-  const std::vector<LaneRule> rules_;
+  const Rules rules_;
   const Web web_;
   Budget& budget_;
   std::vector<double> best_within_;
@@ -128,6 +119,7 @@ class SetupSearch {
   size_t each_ = 1;
   bool solos_ = false;
   std::array<const Lane*, kKnives> chosen_{};
+  std::vector<std::pair<i64, i64>> fill_;
   std::vector<Found> heap_, found_;
 };
 

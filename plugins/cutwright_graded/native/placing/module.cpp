@@ -49,14 +49,16 @@ std::pair<std::vector<std::vector<Placed>>, std::optional<i64>> place(
     const std::array<i64, 8>& limits, const Table& pieces, const Table& flaws, const Table& rule_table,
     const Table& refused, i64 floor, size_t limit, i64 patience, bool thorough, const Cells& cells) {
   Budget budget(cells);
-  const Roll roll = read_roll(limits, pieces, flaws);
+  const Rules rules(rule_table);
+  Roll roll = read_roll(limits, pieces, flaws);
+  for (const Restriction& rule : rules.placing) {
+    if (rule.sort != Restriction::kMargin) continue;
+    roll.grid = std::gcd(roll.grid, rule.limit);
+    roll.remnants_last &= roll.remnant.stretches.empty();  // a remnant may fill a margin
+  }
   budget.spend(100 * pieces.shape(0));
   const ValueTable table(roll, budget);
   if (budget.spent()) return {};
-  std::vector<Rule> rules;
-  for (size_t r = 0; r < rule_table.shape(0); ++r) {
-    rules.push_back({rule_table(r, 0), rule_table(r, 1), rule_table.data() + r * rule_table.shape(1) + 2});
-  }
   Search search(roll, table, rules, floor, std::max<size_t>(limit, 1), budget);
   for (size_t r = 0; r < refused.shape(0); ++r) search.refuse(refused.data() + r * refused.shape(1));
   const i64 hope = table.at(roll.edge, roll.max_pieces);

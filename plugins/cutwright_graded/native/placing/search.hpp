@@ -7,24 +7,12 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "rules.hpp"
 #include "value_table.hpp"
 
 namespace cutwright {
 
-constexpr i64 kRemnant = -1, kHard = -1, kApart = -1, kBroken = -1;
-
-struct Rule {
-  i64 limit, penalty;  // kApart for a rule that keeps groups apart; kHard for one that may not be broken
-  const i64* labels;   // by piece: 0 if it is not meant, else 1 or its group; kBroken if it breaks the rule alone
-
-  // A pattern's state is its number of pieces meant, or their group.
-  i64 after(i64 state, size_t piece) const {
-    const i64 label = labels[piece];
-    if (!label || state == kBroken) return state;
-    if (limit != kApart) return state < limit ? state + 1 : kBroken;
-    return !state || state == label ? label : kBroken;
-  }
-};
+constexpr i64 kRemnant = -1;
 
 using Placed = std::array<i64, 3>;  // piece or kRemnant, x, width
 
@@ -39,8 +27,8 @@ class Search {
   std::vector<Found> found;  // best first
   i64 best;                  // refused patterns count too
 
-  Search(const Roll& roll, const ValueTable& table, std::vector<Rule> rules, i64 floor, size_t limit, Budget& budget)
-      : best(floor), roll_(roll), table_(table), rules_(std::move(rules)), floor_(floor), limit_(limit),
+  Search(const Roll& roll, const ValueTable& table, const Rules& rules, i64 floor, size_t limit, Budget& budget)
+      : best(floor), roll_(roll), table_(table), rules_(rules), floor_(floor), limit_(limit),
         budget_(budget), counts_(roll.pieces.size()) {
     Random random(1);
     for (size_t i = 0; i < counts_.size(); ++i) keys_.push_back(random.next());
@@ -56,7 +44,7 @@ class Search {
   bool run(i64 patience, bool every_end) {
     end_ = budget_.used() + patience, every_end_ = every_end, complete_ = true;
     seen_.clear();
-    visit({roll_.edge, 0, 0, 0, 0, 0, 0}, std::vector<i64>(rules_.size()));
+    visit({roll_.edge, 0, 0, 0, 0, 0, 0});
     return complete_;
   }
 
@@ -77,35 +65,37 @@ class Search {
     return complete_ = false;
   }
 
-  void visit(const Node& node, const std::vector<i64>& states) {
-    auto& rivals = seen_[node.key];
+  void visit(const Node& node) {
+    // Under rules on places, a rival must also end in the same piece and have broken the same rules.
+    std::uint64_t state = node.key;
+    if (!rules_.placing.empty() && node.pieces) state += 3 * keys_[fill_.back().first], misplaced(false, state);
+    auto& rivals = seen_[state];
     for (const auto& [x, kept] : rivals) {
       if (x <= node.x && kept >= node.kept) return;
     }
     rivals.push_back({node.x, node.kept});
     if (node.pieces && roll_.width - node.used - node.kept <= roll_.max_trim) record(node);
-    if (!go_on(150 + rivals.size() + counts_.size() * (8 + 2 * rules_.size()))) return;
+    if (!go_on(150 + rivals.size() + counts_.size() * (8 + 2 * rules_.counting.size() + (2 + fill_.size()) * 4 * rules_.placing.size()))) return;
     if (path_.size() >= kDeepest) return void(complete_ = false);
     std::vector<Move> moves;
-    if (node.pieces < roll_.max_pieces) add_pieces(node, states, moves);
+    if (node.pieces < roll_.max_pieces) add_pieces(node, moves);
     add_remnants(node, moves);
     std::stable_sort(moves.begin(), moves.end(), by_hope);
     for (const auto& [hope, value, placed] : moves) {
       if (hope <= threshold() || !go_on(60)) return;
       const auto [piece, x, width] = placed;
       Node next = node;
-      std::vector<i64> then = states;
       next.x = x + width + roll_.kerf, next.value = value;
       if (piece == kRemnant) {
         next.kept += width;
       } else {
         next.used += width, next.key += keys_[piece], next.orders += !counts_[piece]++, ++next.pieces;
-        for (size_t r = 0; r < then.size(); ++r) then[r] = rules_[r].after(then[r], piece);
+        fill_.push_back({piece, 1}), xs_.push_back(x);
       }
       path_.push_back(placed);
-      visit(next, then);
+      visit(next);
       path_.pop_back();
-      if (piece != kRemnant) --counts_[piece];
+      if (piece != kRemnant) --counts_[piece], fill_.pop_back(), xs_.pop_back();
     }
   }
 
@@ -113,24 +103,52 @@ class Search {
     return a.hope != b.hope ? a.hope > b.hope : a.placed[2] > b.placed[2];
   }
 
-  void add_pieces(const Node& node, const std::vector<i64>& states, std::vector<Move>& moves) const {
-    for (size_t i = 0; i < counts_.size(); ++i) {
-      const Piece& piece = roll_.pieces[i];
-      if (counts_[i] >= piece.cap || (!counts_[i] && node.orders >= roll_.max_orders)) continue;
-      const auto fits = [&](const Span& span) { return std::max(span[0], node.x) + piece.width <= span[1]; };
-      const auto stretch = std::find_if(piece.stretches.begin(), piece.stretches.end(), fits);
-      if (stretch == piece.stretches.end()) continue;
-      const i64 x = std::max((*stretch)[0], node.x);
-      bool allowed = x - node.used - node.kept + roll_.edge <= roll_.max_trim;
-      i64 value = node.value + piece.value;
-      for (size_t r = 0; r < rules_.size(); ++r) {
-        if (states[r] == kBroken || rules_[r].after(states[r], i) != kBroken) continue;
-        allowed &= rules_[r].penalty != kHard;
-        value -= rules_[r].penalty;
+  // The penalties of the rules on places that the path breaks: for good, or if it is `finished`. Each marks the `state`.
+  double misplaced(bool finished, std::uint64_t& state) const {
+    double sum = 0;
+    for (const Restriction& rule : rules_.placing) {
+      bool broken = false;
+      for (size_t at = 0; at < fill_.size() && !broken; ++at) {
+        const i64 piece = fill_[at].first, reach = roll_.edge + rule.margin(piece);
+        const bool last = at + 1 == fill_.size();
+        broken = ((!at || !last || finished) && rule.bars_place(piece, !at || last)) ||
+                 (at && rule.bars_neighbours(fill_[at - 1].first, piece)) || xs_[at] < reach ||
+                 xs_[at] + roll_.pieces[piece].width > roll_.width - reach;
       }
-      const i64 hope = value + table_.at(x + piece.width + roll_.kerf, roll_.max_pieces - node.pieces - 1);
-      if (allowed && hope > threshold()) moves.push_back({hope, value, {static_cast<i64>(i), x, piece.width}});
+      if (broken) sum += rule.penalty, state += Random(&rule - rules_.placing.data()).next();
     }
+    return sum;
+  }
+
+  // A piece may start at once, or at any of its margins.
+  void add_pieces(const Node& node, std::vector<Move>& moves) {
+    std::uint64_t unused = 0;
+    const double paid = misplaced(false, unused);
+    for (size_t i = 0; i < counts_.size(); ++i) {
+      if (counts_[i] >= roll_.pieces[i].cap || (!counts_[i] && node.orders >= roll_.max_orders)) continue;
+      add_piece(node, i, node.x, paid, moves);
+      for (const Restriction& rule : rules_.placing)
+        if (const i64 from = roll_.edge + rule.margin(i); from > node.x) add_piece(node, i, from, paid, moves);
+    }
+  }
+
+  void add_piece(const Node& node, size_t i, i64 from, double paid, std::vector<Move>& moves) {
+    const Piece& piece = roll_.pieces[i];
+    const auto fits = [&](const Span& span) { return std::max(span[0], from) + piece.width <= span[1]; };
+    const auto stretch = std::find_if(piece.stretches.begin(), piece.stretches.end(), fits);
+    if (stretch == piece.stretches.end()) return;
+    const i64 x = std::max((*stretch)[0], from);
+    if (x - node.used - node.kept + roll_.edge > roll_.max_trim) return;
+    double penalty = 0;
+    if (std::uint64_t unused = 0; !rules_.empty()) {
+      fill_.push_back({i, 1}), xs_.push_back(x);
+      penalty = rules_.added(fill_) + misplaced(false, unused) - paid;
+      fill_.pop_back(), xs_.pop_back();
+    }
+    if (penalty == kForbidden) return;
+    const i64 value = node.value + piece.value - static_cast<i64>(penalty);
+    const i64 hope = value + table_.at(x + piece.width + roll_.kerf, roll_.max_pieces - node.pieces - 1);
+    if (hope > threshold()) moves.push_back({hope, value, {static_cast<i64>(i), x, piece.width}});
   }
 
   void add_remnants(const Node& node, std::vector<Move>& moves) {
@@ -158,7 +176,11 @@ class Search {
     }
   }
 
-  void record(const Node& node) {
+  void record(Node node) {
+    std::uint64_t unused = 0;
+    const double late = rules_.finished(fill_) + misplaced(true, unused);
+    if (late == kForbidden) return;
+    node.value -= static_cast<i64>(late - misplaced(false, unused));
     best = std::max(best, node.value);
     if (node.value <= threshold() || refused_.count(node.key)) return;
     const auto twin = std::find_if(found.begin(), found.end(), [&](const Found& f) { return f.key == node.key; });
@@ -171,7 +193,7 @@ class Search {
 
   const Roll& roll_;
   const ValueTable& table_;
-  std::vector<Rule> rules_;
+  const Rules& rules_;
   i64 floor_, end_ = 0;
   size_t limit_;
   Budget& budget_;
@@ -179,6 +201,8 @@ class Search {
   std::vector<i64> counts_;
   std::vector<std::uint64_t> keys_;  // a pattern's key is the sum of its pieces' keys
   std::vector<Placed> path_;
+  std::vector<std::pair<i64, i64>> fill_;  // the path's pieces, one an entry
+  std::vector<i64> xs_;
   std::unordered_set<std::uint64_t> refused_;
   std::unordered_map<std::uint64_t, std::vector<Span>> seen_;  // key -> (x, kept) of each visit
 };

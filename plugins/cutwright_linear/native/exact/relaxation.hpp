@@ -163,29 +163,35 @@ class Relaxation {
   bool price(Budget& budget) {
     const std::vector<double>& duals = lp_.duals();
     std::vector<FillItem> items;
-    std::vector<FillRule> rules;
+    Rules rules;
+    const auto at_most_one = [&](Restriction::Sort sort, double penalty, std::initializer_list<int> members) {
+      std::vector<i64> tags(n_);
+      for (int i : members) tags[i] = sort == Restriction::kSum ? 1 : i + 1;
+      rules.add(sort, 1, penalty, std::move(tags));
+    };
     std::vector<char> alone(n_);
     double worth = 0;
     for (auto [a, b] : node.conflicts)
       if (a == b) alone[a] = true;
-      else rules.push_back({-1, -1, {{a, 1}, {b, 2}}});
-    FillRule knives{stock_.max_pieces, -1, {}};
+      else at_most_one(Restriction::kGroups, kForbidden, {a, b});
+    std::vector<i64> knives;
     for (int i = 0; i < n_; ++i) {
       const Item& item = node.items[i];
       const i64 value = static_cast<i64>(std::clamp(duals[i], 0.0, kPenalty) * scale_);
       worth += 1.0 * value * item.demand;
       if (value > 0 || spare_ < stock_.room)
         items.push_back({i, item.width, value, alone[i] ? 1 : std::min(item.demand, stock_.room / item.width)});
-      knives.tags.push_back({i, item.pieces});
+      knives.push_back(item.pieces);
     }
-    if (stock_.max_pieces < stock_.room) rules.push_back(knives);
+    if (stock_.max_pieces < stock_.room) rules.add(Restriction::kSum, stock_.max_pieces, kForbidden, std::move(knives));
     for (size_t t = 0; t < node.triples.size(); ++t)
       if (const i64 toll = static_cast<i64>(std::clamp(-duals[n_ + t], 0.0, kPenalty) * scale_)) {
-        rules.push_back({1, toll, {{node.triples[t][0], 1}, {node.triples[t][1], 1}, {node.triples[t][2], 1}}});
+        at_most_one(Restriction::kSum, 1.0 * toll, {node.triples[t][0], node.triples[t][1], node.triples[t][2]});
         worth -= 1.0 * toll;
       }
     const double floor = std::floor(scale_ * (1 + 1e-8));
-    FillSearch search(std::move(items), {stock_.room, 0, spare_, stock_.max_pieces, n_, -1, 0}, std::move(rules), {}, budget);
+    const std::vector<i64> unplaced;
+    FillSearch search(std::move(items), {stock_.room, 0, spare_, stock_.max_pieces, n_, -1, 0}, rules, unplaced, {}, budget);
     if (!search.find_best(floor, 1)) return false;
     const i64 best = static_cast<i64>(std::max(floor, search.best_seen));
     bound = std::max(bound, (static_cast<i64>(worth) + best - 1) / best);

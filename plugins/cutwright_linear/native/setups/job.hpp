@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "kernel.hpp"
+#include "arranging.hpp"
 
 namespace cutwright {
 
@@ -16,17 +16,11 @@ struct Order {
   double price, underrun;        // the LP's dual price, and the charge per piece between low and target
 };
 
-struct Rule {
-  std::vector<i64> tags;  // by order, as `sdk.rule_table` gives them
-  i64 limit;                // the most tagged pieces; below 0, different tags are kept apart instead
-  double penalty;
-};
-
 struct Stock {
   i64 width, room, available, machine;  // room: the usable width and one kerf
   double base, change, remnant;
   std::vector<double> piece;  // by order: what a piece adds to the cost, or kNever
-  std::vector<Rule> rules;
+  Rules rules;
 };
 
 struct Cut {
@@ -47,6 +41,7 @@ struct Job {
   double setup, knife, overrun, shortage;
   double breach;  // more than any change could save; a forbidden shortage costs more still
   bool varied;    // whether the same number of stocks can cost more or less
+  std::vector<i64> widths = {};  // by order
   std::map<std::pair<int, Pieces>, double> known = {};  // by stock and sorted pieces: costs that plugins have changed
 
   // The cost per stock of a pattern, or kNever. Pieces of one order must be adjacent.
@@ -63,16 +58,18 @@ struct Job {
     const i64 rest = stock.room - kerf - used, kept = rest >= min_remnant ? rest : 0;
     if (!n || n > max_pieces || kinds > max_orders || used > stock.room) return kNever;
     if (stock.width - used + n * kerf - kept > max_trim) return kNever;
-    for (const Rule& rule : stock.rules) {
-      i64 members = 0, seen = 0;
-      for (int i : pieces) {
-        if (const i64 tag = rule.tags[i]) ++members, seen = !seen || seen == tag ? tag : -1;
-      }
-      if (rule.limit < 0 ? seen < 0 : members > rule.limit) total += rule.penalty;
-    }
+    if (!stock.rules.empty() && total < kNever) total += penalties(stock, pieces);
     if (total >= kNever) return kNever;
     const auto other = known.empty() ? known.end() : known.find({k, sorted(pieces)});
     return other == known.end() ? total - stock.remnant * kept : other->second;
+  }
+
+  double penalties(const Stock& stock, const Pieces& pieces) const {
+    thread_local std::vector<std::pair<int, int>> fill;
+    fill.clear();
+    for (int i : pieces) fill.empty() || fill.back().first != i ? fill.push_back({i, 1}) : void(++fill.back().second);
+    const double sum = stock.rules.of(fill);
+    return sum == kForbidden || stock.rules.placing.empty() ? sum : sum + Arranger(stock.rules, widths, stock.room).arrange(pieces).penalty;
   }
 
   static Pieces sorted(Pieces pieces) { return std::sort(pieces.begin(), pieces.end()), pieces; }

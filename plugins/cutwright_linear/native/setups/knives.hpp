@@ -112,7 +112,7 @@ class Knives {
     return budget_.spend(20 + static_cast<i64>(both_.size() * (both_.size() + 10))), longest;
   }
 
-  // Lay the pieces from the far end back, along the best chain; between its links, at random.
+  // Lay the pieces from the far end back, along the best chain; between its links, at random. Rules come first.
   void lay(Cut& cut) {
     const auto longest = std::max_element(best_.begin(), best_.end(), [](const Link& a, const Link& b) { return a.length < b.length; });
     Pieces laid, stretch;
@@ -126,7 +126,13 @@ class Knives {
       random_.shuffle(stretch), laid.insert(laid.end(), stretch.begin(), stretch.end()), left = inner;
     }
     laid.insert(laid.end(), cut.pieces.begin() + loose_, cut.pieces.end());
-    cut.pieces.assign(laid.rbegin(), laid.rend()), set(cut);
+    cut.pieces.assign(laid.rbegin(), laid.rend());
+    if (const Stock& stock = job_.stocks[cut.stock]; !stock.rules.placing.empty()) {
+      Arranger arranger(stock.rules, job_.widths, stock.room);
+      if (arranger.arrange(cut.pieces).penalty < kForbidden) cut.pieces = arranger.pieces;
+      budget_.spend(arranger.work);
+    }
+    set(cut);
   }
 
   const Job& job_;

@@ -9,9 +9,8 @@ namespace cutwright {
 namespace {
 
 using Numbers = std::vector<i64>;
-using RuleRow = std::tuple<Numbers, i64, double>;
 using OrderRow = std::tuple<i64, i64, i64, i64, double, double>;
-using StockRow = std::tuple<i64, i64, i64, i64, double, double, double, std::vector<double>, std::vector<RuleRow>>;
+using StockRow = std::tuple<i64, i64, i64, i64, double, double, double, std::vector<double>, Table, double>;
 using Limits = std::tuple<i64, i64, i64, i64, i64, i64, i64, i64>;
 using Rates = std::tuple<double, double, double, double, double, bool>;
 using CutRow = std::tuple<int, i64, Pieces, double, int, Numbers>;
@@ -25,10 +24,9 @@ T make(const Row& row) {
 Job make_job(const std::vector<OrderRow>& orders, const std::vector<StockRow>& stocks, const std::vector<Numbers>& standing,
              const Limits& limits, const Rates& rates) {
   Job job = make<Job>(std::tuple_cat(std::tuple(std::vector<Order>(), std::vector<Stock>(), standing), limits, rates));
-  for (const OrderRow& row : orders) job.orders.push_back(make<Order>(row));
-  for (const auto& [width, room, available, machine, base, change, remnant, piece, rules] : stocks) {
-    job.stocks.push_back({width, room, available, machine, base, change, remnant, piece, {}});
-    for (const RuleRow& rule : rules) job.stocks.back().rules.push_back(make<Rule>(rule));
+  for (const OrderRow& row : orders) job.orders.push_back(make<Order>(row)), job.widths.push_back(job.orders.back().width);
+  for (const auto& [width, room, available, machine, base, change, remnant, piece, rules, unit] : stocks) {
+    job.stocks.push_back({width, room, available, machine, base, change, remnant, piece, Rules(rules, unit)});
   }
   return job;
 }

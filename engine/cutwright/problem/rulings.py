@@ -1,0 +1,34 @@
+"""Which rules and restrictions a laid-out pattern breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from cutwright.layouts.layout import Layout
+from cutwright.layouts.line import LineLayout
+from cutwright.layouts.scaled import ScaledStock
+from cutwright.problem.problem import Problem
+from cutwright.rules.restrictions import Margin, Restriction
+from cutwright.rules.rule import Rule
+
+
+def broken_rules(problem: Problem, stock: ScaledStock, layout: Layout, counts: Mapping[str, int]) -> list[Rule]:
+    """Of the policy's, hard and soft."""
+    if not problem.policy.rules:
+        return []
+    pieces = [(problem.order(order).source, n) for order, n in counts.items()]
+    stated = problem.tariff(stock).declared
+    names = {rule.name for rule, restriction in stated if breaks(problem, stock, layout, counts, restriction)}
+    return [rule for rule in problem.policy.rules if rule.name in names or rule.broken(stock.source, pieces)]
+
+
+def breaks(
+    problem: Problem, stock: ScaledStock, layout: Layout, counts: Mapping[str, int], restriction: Restriction
+) -> bool:
+    """`counts` are the layout's."""
+    if isinstance(restriction, Margin):
+        least = restriction.size * problem.scale
+        return any(order in restriction.orders and kept < least for order, kept in layout.margins(problem, stock))
+    if restriction.kinds and isinstance(layout, LineLayout):
+        return restriction.broken_along(layout.along())
+    return restriction.broken(counts)
