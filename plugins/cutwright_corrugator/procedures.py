@@ -7,7 +7,6 @@ from itertools import count
 
 import numpy as np
 
-from cutwright import NoPlanError
 from cutwright.sdk import Budget, Context, Pattern, Relaxation
 from cutwright_corrugator import _lineup
 from cutwright_corrugator._lineup import Chain
@@ -83,8 +82,8 @@ def _start(context: Context, family: Family) -> Planner:
         return planner
     with context.phase("bound"):
         planner.follow(FlowLp(context, planner.rates).solve())
-    if cause := impossible(planner):
-        raise NoPlanError(cause)
+    if error := impossible(planner):
+        raise error
     context.state_prices(planner.flow.pieces, planner.flow.stocks)
     each = min(max(_CANDIDATES // int(np.count_nonzero(planner.rates.caps)), 6), _MOST_EACH)
     with context.phase("setups"):

@@ -45,7 +45,8 @@ class Case:
     def search(self, limit, spread=0, refused=(), work=1e9):
         sizes = [self.room, self.kerf, self.spare, self.pieces, self.orders, self.min_remnant, self.credit]
         arrays = [np.array(row, np.int64) for row in (self.widths, self.values, self.caps, sizes)]
-        rules = np.array(self.rules, np.int64).reshape(-1, len(self.widths) + 2)
+        rows = [[1, 1, *rest] if most < 0 else [0, most, *rest] for most, *rest in self.rules]
+        rules = np.array(rows, np.int64).reshape(-1, len(self.widths) + 3)
         barred = [[(i, n) for i, n in enumerate(fill) if n] for fill in refused]
         found, bound, finished = _native.fills(*arrays, rules, barred, -1e200, limit, spread, Budget(work).cells)
         dense = [(tuple(dict(fill).get(i, 0) for i in range(len(self.widths))), value) for value, fill in found]

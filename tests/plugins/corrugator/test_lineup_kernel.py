@@ -35,9 +35,9 @@ def test_each_orders_best_setup_is_found(seed):
     lanes = sorted(((i, n) for ((i, n),) in every_setup(widths, 1)), key=lambda lane: widths[lane[0]] * lane[1])
     sizes = np.array([(i, n, widths[i] * n, material[i]) for i, n in lanes])
     worth = np.array([(value[i] * n, machine[i], 10 / n) for i, n in lanes])
-    apart = ([1, 2, 0, 0, 0, 0], -1, 4.0)
+    apart = np.array([[1, 1, 4, 1, 2, 0, 0, 0, 0]])
     limits = least, WEB, knives, most_outs
-    found = _lineup.best_setups(sizes, worth, [apart], *limits, 3.0, -math.inf, 1, False, Budget(1e9).cells)
+    found = _lineup.best_setups(sizes, worth, apart, 1.0, *limits, 3.0, -math.inf, 1, False, Budget(1e9).cells)
 
     def gain(setup):
         change = 3 + 4 * ({0, 1} <= dict(setup).keys())

@@ -17,9 +17,9 @@ from cutwright.problem.problem import Problem
 def check_orders(problem: Problem) -> list[str]:
     """Raise NoPlanError for orders that cannot be made. Return warnings if they may go short."""
     faults = [(order, why) for order in problem.orders if (why := _why_impossible(problem, order))]
-    needed = [f"{named(order)} {why}" for order, why in faults if problem.demand.low[order.index]]
+    needed = {order.id: f"{named(order)} {why}" for order, why in faults if problem.demand.low[order.index]}
     if needed and problem.policy.costs.shortage is None:
-        raise NoPlanError("\n".join(needed))
+        raise NoPlanError("\n".join(needed.values()), proved=True, orders=needed)
     return [f"{named(order)} {why}" for order, why in faults]
 
 

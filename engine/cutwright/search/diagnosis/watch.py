@@ -73,7 +73,7 @@ class Diagnosis:
         lines += _vetoes(search.gate.verdicts.refusals)
         lines += [f"A plan exists {advice}." for advice in helps]
         lines.append("To plan what can be made and list the rest, set costs.shortage to a price per missing piece.")
-        return NoPlanError("\n".join(lines))
+        return NoPlanError("\n".join(lines), proved=certain, orders=lacks)
 
     def _look_into(self, search: Search) -> None:
         problem = search.problem
