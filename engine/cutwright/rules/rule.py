@@ -10,6 +10,7 @@ from attrs import frozen
 
 from cutwright.fields.settings import setting
 from cutwright.model.records import Order, Stock
+from cutwright.rules import measure  # noqa: F401  it adds the forms that rule types declare their fields with
 from cutwright.rules.restrictions import Restriction
 
 
