@@ -7,17 +7,13 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-from cutwright.audit.trail import FIRST_HASH, KEYED, key_bytes, seal
+from cutwright.audit.lines import FIRST_HASH, KEYED, Line, seal
+from cutwright.audit.options import Audit, name_of, open_to_read
 from cutwright.basics.errors import InputError, VerificationError
-
-Line = dict[str, Any]
 
 _HASH = re.compile(rb',"hash":"([0-9a-f]{64})"\}\r?\n?')
 _SEQ = re.compile(rb'"seq": ?(\d{1,18})\b')
-_HASH_LENGTH = len(',"hash":""}\r\n') + 64
 
 
 def read_trail(path: str | os.PathLike[str], *, key: str | bytes | None = None) -> Iterator[Line]:
@@ -26,46 +22,47 @@ def read_trail(path: str | os.PathLike[str], *, key: str | bytes | None = None) 
     Raises VerificationError at the first line that was edited, removed or moved, and InputError if the file cannot
     be read or needs a key.
     """
-    secret, previous = key_bytes(key), FIRST_HASH
-    try:
-        with open(path, "rb") as file:
-            for number, text in enumerate(file, 1):
-                line = _parse(text)
-                if line is None and not text.endswith(b"\n"):
-                    return
-                if number == 1 and line is not None:
-                    _check_keying(path, line, secret)
-                if line is None or line.get("seq") != number or not _sealed(text, previous, secret):
-                    fault = _diagnose(number, text, list(file), secret)
-                    raise VerificationError(f"{path}, line {number}: {fault}")
-                previous = line["hash"]
-                yield line
-    except OSError as error:
-        raise InputError(f"{path}: the trail cannot be read ({error.strerror}). Check its name.") from None
+    yield from Reader(Audit(path, key=key))
 
 
-def check_ending(path: str | os.PathLike[str], last: Line | None) -> Line:
-    """Give back a trail's last whole line if it is `solve_finished` and nothing follows it, or say what happened."""
-    if last is None:
-        raise VerificationError(f"{path}, line 1: the trail is empty, or cut off inside its first line.")
-    number, torn = last["seq"], _ends_torn(Path(path))
-    if last["event"] == "solve_failed":
-        raise VerificationError(f"{path}, line {number}: the solve ended without a plan: {last['reason']}")
-    if last["event"] != "solve_finished":
-        raise VerificationError(
-            f"{path}, line {number + 1}: the trail is cut off {'inside' if torn else 'before'} this line, and has no "
-            f"solve_finished. Its process was killed, or its end was removed. Lines 1 to {number} hold."
+class Reader:
+    """The lines of one trail. Once all are read, `torn` tells whether a part of another follows them."""
+
+    def __init__(self, audit: Audit) -> None:
+        self._audit, self.name, self.torn = audit, name_of(audit), False
+
+    def __iter__(self) -> Iterator[Line]:
+        secret, previous = self._audit.key, FIRST_HASH
+        try:
+            with open_to_read(self._audit) as file:
+                for number, text in enumerate(file, 1):
+                    line = _parse(text)
+                    if line is None and not text.endswith(b"\n"):
+                        self.torn = True
+                        return
+                    if number == 1 and line is not None:
+                        _check_keying(self.name, line, secret)
+                    if line is None or line.get("seq") != number or not _sealed(text, previous, secret):
+                        fault = _diagnose(number, text, list(file), secret)
+                        raise VerificationError(f"{self.name}, line {number}: {fault}")
+                    previous = line["hash"]
+                    yield line
+        except OSError as error:
+            raise InputError(f"{self.name}: the trail cannot be read ({error.strerror}). Check its name.") from None
+
+    def unfinished(self, last: Line | None) -> VerificationError:
+        """What happened to a trail that ends in this line, and has no `solve_finished`."""
+        if last is None:
+            return VerificationError(f"{self.name}, line 1: the trail is empty, or cut off inside its first line.")
+        number = last["seq"]
+        if last["event"] == "solve_failed":
+            return VerificationError(
+                f"{self.name}, line {number}: the solve ended without a plan: {last.get('reason')}"
+            )
+        return VerificationError(
+            f"{self.name}, line {number + 1}: the trail is cut off {'inside' if self.torn else 'before'} this line, "
+            f"and has no solve_finished. Its process was killed, or its end was removed. Lines 1 to {number} hold."
         )
-    if torn:
-        raise VerificationError(f"{path}, line {number + 1}: text was added after the trail's last line.")
-    return last
-
-
-def _ends_torn(path: Path) -> bool:
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - _HASH_LENGTH))
-        tail = file.read()
-    return not any(match.end() == len(tail) for match in _HASH.finditer(tail))
 
 
 def _parse(text: bytes) -> Line | None:
@@ -87,7 +84,7 @@ def _sealed(text: bytes, previous: str, key: bytes | None) -> bool:
     return hmac.compare_digest(stated[1].decode(), seal(previous, text[: stated.start()] + b"}", key))
 
 
-def _check_keying(path: str | os.PathLike[str], first: Line, key: bytes | None) -> None:
+def _check_keying(path: str, first: Line, key: bytes | None) -> None:
     keyed = first.get("chain") == KEYED
     if keyed and key is None:
         raise InputError(

@@ -9,13 +9,16 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
+from attrs import asdict
 
-from cutwright.audit.record import plan_sha256
-from cutwright.audit.trail import TRAIL_FORMAT, Trail
+from cutwright.audit.lines import TRAIL_FORMAT
+from cutwright.audit.trail import Trail
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.registry.loading import Plugin
 from cutwright.rules.restrictions import Apart, AtMost
+
+_OF_A_RUN = ("pattern", "stock", "count", "length", "knives_moved", "start", "end", "cost")
 
 
 @cache
@@ -24,8 +27,10 @@ def runtime_versions() -> Mapping[str, str]:
     return {"python": "{}.{}".format(*sys.version_info), "numpy": np.__version__, "ortools": version("ortools")}
 
 
-def write_opening(trail: Trail, problem: Problem, plugins: Iterable[Plugin], locked: Sequence[Run]) -> None:
-    """All that a replay starts from, and what the rules mean for this job."""
+def write_opening(
+    trail: Trail, problem: Problem, plugins: Iterable[Plugin], locked: Sequence[Run], **more: Any
+) -> None:
+    """All that a replay starts from, `more` included, and what the rules mean for this job."""
     layouts = [run.pattern.layout.to_dict(problem, problem.stock(run.pattern.stock)) for run in locked]
     amounts = [
         {"length": problem.number(run.count)} if problem.kind.continuous else {"count": run.count} for run in locked
@@ -41,6 +46,8 @@ def write_opening(trail: Trail, problem: Problem, plugins: Iterable[Plugin], loc
             {"pattern": run.pattern.id, "stock": run.pattern.stock, **amount, **layout}
             for run, amount, layout in zip(locked, amounts, layouts, strict=True)
         ],
+        **({"caller": trail.audit.caller} if trail.audit.caller else {}),
+        **more,
     )
     if problem.policy.rules:
         _write_rules(trail, problem)
@@ -53,32 +60,38 @@ def write_opening(trail: Trail, problem: Problem, plugins: Iterable[Plugin], loc
 
 def _write_rules(trail: Trail, problem: Problem) -> None:
     """Pricing never proposes what these rules forbid, so no `pattern_rejected` would tell of them."""
-    stocks: dict[tuple[str, AtMost | Apart], list[str]] = {}
+    stocks: dict[tuple[str, Any], list[str]] = {}
     for stock in problem.stocks:
         for rule, restriction in problem.tariff(stock).restrictions:
             stocks.setdefault((rule.name, restriction), []).append(stock.id)
     penalties = {rule.name: None if rule.penalty is None else float(rule.penalty) for rule in problem.policy.rules}
     for (name, restriction), ids in stocks.items():
-        if isinstance(restriction, AtMost):
-            meaning: dict[str, Any] = {"orders": restriction.orders, "at_most": restriction.limit}
-        else:
-            meaning = {"apart": restriction.groups}
-        trail.write("rule_applied", rule=name, penalty=penalties[name], stocks=ids, **meaning)
+        trail.write(
+            "rule_applied", **{**_meaning(restriction), "rule": name, "penalty": penalties[name], "stocks": ids}
+        )
+
+
+def _meaning(restriction: Any) -> dict[str, Any]:
+    if type(restriction) is AtMost:
+        return {"orders": restriction.orders, "at_most": restriction.limit}
+    if type(restriction) is Apart:
+        return {"apart": restriction.groups}
+    return {"restriction": type(restriction).__name__, "terms": asdict(restriction, recurse=False)}
 
 
 def write_ending(
-    trail: Trail, problem: Problem, runs: Sequence[Run], plan: Mapping[str, Any], script: Mapping[str, Any]
+    trail: Trail, problem: Problem, runs: Sequence[Run], plan: dict[str, Any], script: Mapping[str, Any]
 ) -> None:
-    """The plan's runs, its digest, and the script by which a replay ends where this solve did."""
+    """The plan's runs, its digest, and the script by which a replay ends where this solve did.
+
+    The plan gets its `trail_hash`, and a warning if a timestamp could not be had.
+    """
+    trail.sum_up()
     for position, (run, entry) in enumerate(zip(runs, plan["runs"], strict=True), 1):
-        stated = {
-            key: entry[key] for key in ("pattern", "stock", "count", "length", "knives_moved", "cost") if key in entry
-        }
+        stated = {key: entry[key] for key in _OF_A_RUN if key in entry}
         trail.write("run_committed", run=position, **stated, made=problem.made(run))
-    trail.write(
-        "solve_finished",
-        **{key: plan[key] for key in ("status", "stop_reason", "objective", "lower_bound", "cost", "warnings")},
-        shadow_prices={order["id"]: order["shadow_price"] for order in plan["orders"]},
-        script=script,
-        plan_sha256=plan_sha256(plan),
-    )
+    fields = {key: plan[key] for key in ("status", "stop_reason", "objective", "lower_bound", "cost", "warnings")}
+    fields["shadow_prices"] = {order["id"]: order["shadow_price"] for order in plan["orders"]}
+    if timed := [order for order in plan["orders"] if "finished" in order]:
+        fields["orders"] = {order["id"]: {key: order.get(key) for key in ("finished", "late")} for order in timed}
+    trail.finish({**fields, "script": script}, plan)

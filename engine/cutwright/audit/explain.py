@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from cutwright.audit.chain import Line
-from cutwright.audit.record import Record, TrailSource, read_record, well_formed
+from cutwright.audit.lines import Line
+from cutwright.audit.options import TrailSource
+from cutwright.audit.record import Record, read_record, well_formed
 from cutwright.basics.errors import InputError
 from cutwright.fields.source import nearest, quoted
 
@@ -97,7 +98,14 @@ def _fields(line: Line) -> dict[str, Any]:
 
 
 def _bears_on(rule: Line, orders: Collection[str] | None) -> bool:
-    return orders is None or any(order in orders for group in rule.get("apart") or [rule["orders"]] for order in group)
+    return orders is None or _names(rule.get("terms") or rule.get("apart") or rule.get("orders"), orders)
+
+
+def _names(terms: Any, orders: Collection[str]) -> bool:
+    """Whether any of the orders stands anywhere in a restriction's terms."""
+    if isinstance(terms, Mapping):
+        terms = list(terms.values())
+    return any(_names(term, orders) for term in terms) if isinstance(terms, list) else terms in orders
 
 
 def _refusals(rejected: list[Line], orders: Collection[str] | None) -> list[dict[str, Any]]:

@@ -1,32 +1,29 @@
 """A finished trail as a whole, and its tie to a plan.
 
-The tie runs both ways: the trail's last line holds the plan's digest, and the plan holds that line's hash.
+The tie runs both ways: `solve_finished` holds the plan's digest, and the plan holds the hash of the solve's last line.
 """
 
 from __future__ import annotations
 
-import hashlib
-import json
-import os
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal
-from functools import partial
+from datetime import UTC, datetime
+from fractions import Fraction
 from typing import Any
 
 from attrs import evolve, frozen
 
-from cutwright.audit.chain import Line, check_ending, read_trail
-from cutwright.audit.trail import TRAIL_FORMAT, Audit
-from cutwright.basics.errors import InputError, VerificationError
+from cutwright.audit.attestation import Ending, check_dates, check_signature, check_stamp, read_ending
+from cutwright.audit.chain import Reader
+from cutwright.audit.digest import plan_sha256 as plan_sha256
+from cutwright.audit.lines import TRAIL_FORMAT, Line
+from cutwright.audit.options import TrailSource, as_audit
+from cutwright.audit.timestamps import Stamp
+from cutwright.basics.errors import VerificationError
 from cutwright.model.job import Job
 
-TrailSource = Audit | str | os.PathLike[str]
-
-_encode = partial(json.dumps, ensure_ascii=False, separators=(",", ":"), default=str)
-# Strings, punctuation and short whole numbers are canonical as Python writes them. Any other number is written anew.
-_UP_TO_A_DOUBLE = re.compile(r'((?:"(?:[^"\\]++|\\.)*+"|-?\d{1,15}+(?![\d.e])|[^"\d-]++|-(?!\d))*+)([-+\d.e]*+)')
+CLAIMS = ("status", "stop_reason", "objective", "lower_bound", "cost")
+"""What both a plan and its trail's `solve_finished` state."""
 
 
 @frozen
@@ -38,7 +35,15 @@ class Record:
     runs: list[Line]
     accepted: dict[str, list[Line]]
     """The `pattern_accepted` lines of the runs' patterns, by pattern id."""
-    finished: Line
+    ending: Ending
+    signer: str | None = None
+    """The public key, in hex, if one was given and the signature holds under it."""
+    stamp: Stamp | None = None
+    """The timestamp, if a root was given that vouches for it."""
+
+    @property
+    def finished(self) -> Line:
+        return self.ending.finished
 
     def job(self) -> Job:
         """The job without its own policy, which the trail holds resolved."""
@@ -47,16 +52,18 @@ class Record:
 
 
 def read_record(trail: TrailSource, watch: Callable[[Line], object] | None = None) -> Record:
-    """Check a whole trail, showing each line to `watch`. Raises VerificationError, or InputError if it is unread."""
-    audit = trail if isinstance(trail, Audit) else Audit(trail)
-    if audit.path is None:
-        raise InputError("a trail can be read only from a file. Give its path.")
-    path, lines = str(audit.path), read_trail(audit.path, key=audit.key)
+    """Check a whole trail, and the signature and stamp that its Audit asks for, showing each line to `watch`.
+
+    Raises VerificationError, or InputError if it cannot be read.
+    """
+    audit = as_audit(trail)
+    reader = Reader(audit)
+    path, lines = reader.name, iter(reader)
     first = last = next(lines, None)
     if first is not None and (first["event"], first.get("format")) != ("solve_started", TRAIL_FORMAT):
         raise VerificationError(f"{path}, line 1: it is not the solve_started of a {TRAIL_FORMAT} trail.")
     accepted: dict[str, list[Line]] = {}
-    runs = []
+    runs, dates = [], [first and first.get("timestamp")]
     for last in lines:
         with well_formed(path, last):
             if last["event"] == "pattern_accepted":
@@ -65,11 +72,27 @@ def read_record(trail: TrailSource, watch: Callable[[Line], object] | None = Non
                 if last["pattern"] not in accepted:
                     raise VerificationError(f"{path}, line {last['seq']}: no earlier line accepts this run's pattern.")
                 runs.append(last)
+            dates.append(last["timestamp"])
             if watch:
                 watch(last)
-    last = check_ending(path, last)
-    assert first is not None
-    return Record(path, first, runs, {run["pattern"]: accepted[run["pattern"]] for run in runs}, last)
+        if last["event"] == "solve_finished":
+            break
+    if first is None or last is None or last["event"] != "solve_finished":
+        raise reader.unfinished(last)
+    with well_formed(path):
+        ending = read_ending(audit, last, list(lines))
+        if reader.torn:
+            raise VerificationError(
+                f"{path}, line {ending.last['seq'] + 1}: text was added after the trail's last line."
+            )
+        if audit.public_key:
+            check_signature(audit, ending, audit.public_key)
+        stamp = check_stamp(audit, ending) if audit.public_key or audit.timestamp_root else None
+        if stamp:
+            moments = [datetime.fromisoformat(str(date)).astimezone(UTC) for date in dates]
+            check_dates(audit, stamp, moments, float(Fraction(first["policy"]["search"]["time_limit"])))
+    used = {run["pattern"]: accepted[run["pattern"]] for run in runs}
+    return Record(path, first, runs, used, ending, audit.public_key.raw.hex() if audit.public_key else None, stamp)
 
 
 @contextmanager
@@ -77,7 +100,7 @@ def well_formed(path: str, line: Line | None = None) -> Iterator[None]:
     """Anyone can seal a line that has no key, so a hash that holds does not vouch for the line's fields."""
     try:
         yield
-    except (LookupError, TypeError, AttributeError, ValueError):
+    except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError):
         place = f"{path}, line {line['seq']}" if line else path
         raise VerificationError(f"{place}: a field is missing or of the wrong type, so no solve wrote it.") from None
 
@@ -89,9 +112,9 @@ def check_tie(record: Record, job: Job, plan: Mapping[str, Any]) -> None:
         raise VerificationError(f"{path}, line 1: the trail is of another job: the stocks or orders differ.")
     if plan.get("trail_hash") is None:
         raise VerificationError(f"the plan has no trail_hash, so {path} is not its trail. It was solved without one.")
-    if plan["trail_hash"] != last["hash"]:
+    if plan["trail_hash"] != record.ending.trail_hash:
         raise VerificationError(
-            f"{path}, line {last['seq']}: this line's hash is not the plan's trail_hash. "
+            f"{path}, line {record.ending.last['seq']}: this line's hash is not the plan's trail_hash. "
             "The trail is of another solve, or was rewritten with new hashes."
         )
     if len(plan["runs"]) != len(record.runs):
@@ -106,6 +129,9 @@ def check_tie(record: Record, job: Job, plan: Mapping[str, Any]) -> None:
         raise VerificationError(f"the plan's policy is not the one that {path}, line 1 records.")
     if plan_sha256(plan) != last.get("plan_sha256"):
         raise VerificationError(f"the plan was edited: its digest is not the one in {path}, line {last['seq']}.")
+    for claim in CLAIMS:
+        if plan.get(claim) != last.get(claim):
+            raise VerificationError(f"the plan's {claim} is not the one that {path}, line {last['seq']} records.")
 
 
 def _includes(whole: Any, part: Any) -> bool:
@@ -116,23 +142,3 @@ def _includes(whole: Any, part: Any) -> bool:
         return all(_includes(whole.get(key), value) for key, value in part.items())
     lists = isinstance(whole, list) and isinstance(part, list)
     return lists and len(whole) == len(part) and all(map(_includes, whole, part))
-
-
-def plan_sha256(plan: Mapping[str, Any]) -> str:
-    """Over the plan less its `trail_hash`, in the form of RFC 8785, so that any JSON library may store it anew."""
-    text = _encode({key: value for key, value in plan.items() if key != "trail_hash"}, sort_keys=True)
-    if not text.isascii():
-        text = _encode(json.loads(text, object_pairs_hook=_in_utf16_order))
-    text = _UP_TO_A_DOUBLE.sub(lambda found: found[1] + (found[2] and _as_javascript(float(found[2]))), text)
-    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
-
-
-def _in_utf16_order(members: list[tuple[str, Any]]) -> dict[str, Any]:
-    return dict(sorted(members, key=lambda member: member[0].encode("utf-16-be", "surrogatepass")))
-
-
-def _as_javascript(number: float) -> str:
-    text = repr(number + 0.0)
-    if "e" not in text:
-        return text.removesuffix(".0")
-    return format(Decimal(text), "f") if 1e-6 <= abs(number) < 1e21 else text.replace("e-0", "e-")

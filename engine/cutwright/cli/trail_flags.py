@@ -10,8 +10,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cutwright.audit.trail import Audit
+from attrs import evolve
+
+from cutwright.audit.options import Audit, following
 from cutwright.basics.errors import InputError
+from cutwright.fields.documents import read_document
+
+_KEY_FLAGS = ("sign_key", "timestamp_url", "public_key", "timestamp_root", "timestamp_delay")
 
 
 def add_secret_arguments(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
@@ -47,20 +52,49 @@ def read_key(arguments: argparse.Namespace) -> bytes | None:
     return read_secret(arguments, "audit-key")
 
 
+def add_signing_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--sign-key", metavar="NAME.key", type=Path, help="sign each trail with this private key")
+    parser.add_argument("--timestamp-url", metavar="URL", help="have the signature stamped by this RFC 3161 authority")
+
+
+def add_checking_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--public-key", metavar="NAME.pub", type=Path, help="the trail must be signed with this key")
+    add("--timestamp-root", metavar="CERT.pem", type=Path, help="it must be stamped by an authority under this root")
+    add("--timestamp-delay", metavar="MINUTES", type=float, help="how late that stamp may be (default: 15)")
+
+
+def read_keys(arguments: argparse.Namespace, path: Path | None = None) -> Audit:
+    """An Audit with the HMAC key, and with whichever signing and checking flags the command has."""
+    given = {name: value for name in _KEY_FLAGS if (value := getattr(arguments, name, None)) is not None}
+    return Audit(path, key=read_key(arguments), **given)
+
+
+def refuse_keys_without_trail(arguments: argparse.Namespace) -> None:
+    """For a command whose `--audit` is optional and absent."""
+    read_audit_key(arguments)
+    for name in (*_KEY_FLAGS, "follows"):
+        if getattr(arguments, name, None) is not None:
+            raise InputError(f"--{name.replace('_', '-')} is given, but no trail. Add --audit.")
+
+
 def add_trail_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trail", metavar="TRAIL.jsonl", type=Path, help="the trail that solve --audit wrote")
     add_key_arguments(parser)
+    add_checking_arguments(parser)
 
 
 def read_trail_source(arguments: argparse.Namespace) -> Audit:
     """What the arguments of `add_trail_arguments` name."""
-    return Audit(arguments.trail, key=read_key(arguments))
+    return read_keys(arguments, arguments.trail)
 
 
 def add_audit_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--audit", metavar="TRAIL.jsonl", type=Path, help="write the trail to this new file")
     parser.add_argument("--overwrite-audit", action="store_true", help="replace the trail's file if it exists")
+    parser.add_argument("--follows", metavar="PLAN.json", type=Path, help="name this plan's trail as the one before")
     add_key_arguments(parser)
+    add_signing_arguments(parser)
 
 
 def read_audit_key(arguments: argparse.Namespace) -> bytes | None:
@@ -72,12 +106,20 @@ def read_audit_key(arguments: argparse.Namespace) -> bytes | None:
 
 
 def read_audit(arguments: argparse.Namespace) -> Audit | None:
-    """What the flags of `add_audit_arguments` ask for."""
-    key = read_audit_key(arguments)
+    """What the flags of `add_audit_arguments` ask for. A replanning follows the trail of the plan that it is given."""
     if arguments.audit is None:
+        refuse_keys_without_trail(arguments)
         return None
+    audit = evolve(read_keys(arguments, arguments.audit), overwrite=arguments.overwrite_audit)
+    for path in filter(None, (arguments.sign_key, arguments.audit_key_file)):
+        if path.resolve() in {each.resolve() for each in (arguments.audit, *getattr(arguments, "out", ()))}:
+            raise InputError(f"{path}: this command reads its key from that file. Give each output its own name.")
+    if earlier := arguments.follows or getattr(arguments, "replan", None):
+        audit = following(audit, read_document(earlier))
+    if arguments.follows and not audit.follows:
+        raise InputError(f"--follows: {earlier} has no trail_hash. Name a plan that was solved with --audit.")
     _import_structlog_lightly()
-    return Audit(arguments.audit, key=key, overwrite=arguments.overwrite_audit)
+    return audit
 
 
 def _import_structlog_lightly() -> None:

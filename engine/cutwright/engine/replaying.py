@@ -8,9 +8,10 @@ from typing import Any
 
 from attrs import evolve
 
-from cutwright.audit.chain import Line
 from cutwright.audit.events import runtime_versions
-from cutwright.audit.record import Record, TrailSource, check_tie, plan_sha256, read_record, well_formed
+from cutwright.audit.lines import Line
+from cutwright.audit.options import TrailSource
+from cutwright.audit.record import Record, check_tie, plan_sha256, read_record, well_formed
 from cutwright.audit.trail import Audit, Trail
 from cutwright.basics.errors import InputError, NoPlanError, VerificationError
 from cutwright.engine.solving import Solve
@@ -57,10 +58,14 @@ def replay(trail: TrailSource, *, plugins: Iterable[object] = ()) -> Plan:
     except NoPlanError:
         raise _parting(record, prepared.registry, before, now) from None
     # Warnings name the files and lines of the job and policy, which the trail does not hold.
-    document = {**plan.to_dict(), "warnings": warnings, "trail_hash": finished["hash"]}
+    document = {**plan.to_dict(), "warnings": warnings, "trail_hash": record.ending.trail_hash}
     digest = plan_sha256(document)
     try:
-        check_tie(evolve(record, finished={**finished, "plan_sha256": digest}), plan.job, document)
+        check_tie(
+            evolve(record, ending=evolve(record.ending, finished={**finished, "plan_sha256": digest})),
+            plan.job,
+            document,
+        )
     except VerificationError:
         raise _parting(record, prepared.registry, before, now) from None
     if document["cost"] != finished.get("cost"):
