@@ -9,16 +9,16 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-from attrs import asdict
 
 from cutwright.audit.lines import TRAIL_FORMAT
 from cutwright.audit.trail import Trail
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.registry.loading import Plugin
-from cutwright.rules.restrictions import Apart, AtMost
+from cutwright.rules.restrictions import Restriction, described
 
-_OF_A_RUN = ("pattern", "stock", "count", "length", "knives_moved", "start", "end", "cost")
+_OF_A_RUN = ("pattern", "stock", "count", "length", "knives_moved", "machine", "start", "end", "cost")
+_TIMES = ("release", "due", "finished", "late")
 
 
 @cache
@@ -60,23 +60,13 @@ def write_opening(
 
 def _write_rules(trail: Trail, problem: Problem) -> None:
     """Pricing never proposes what these rules forbid, so no `pattern_rejected` would tell of them."""
-    stocks: dict[tuple[str, Any], list[str]] = {}
+    stocks: dict[tuple[str, Restriction], list[str]] = {}
     for stock in problem.stocks:
-        for rule, restriction in problem.tariff(stock).restrictions:
+        for rule, restriction in problem.tariff(stock).declared:
             stocks.setdefault((rule.name, restriction), []).append(stock.id)
     penalties = {rule.name: None if rule.penalty is None else float(rule.penalty) for rule in problem.policy.rules}
     for (name, restriction), ids in stocks.items():
-        trail.write(
-            "rule_applied", **{**_meaning(restriction), "rule": name, "penalty": penalties[name], "stocks": ids}
-        )
-
-
-def _meaning(restriction: Any) -> dict[str, Any]:
-    if type(restriction) is AtMost:
-        return {"orders": restriction.orders, "at_most": restriction.limit}
-    if type(restriction) is Apart:
-        return {"apart": restriction.groups}
-    return {"restriction": type(restriction).__name__, "terms": asdict(restriction, recurse=False)}
+        trail.write("rule_applied", rule=name, penalty=penalties[name], stocks=ids, **described(restriction))
 
 
 def write_ending(
@@ -92,6 +82,7 @@ def write_ending(
         trail.write("run_committed", run=position, **stated, made=problem.made(run))
     fields = {key: plan[key] for key in ("status", "stop_reason", "objective", "lower_bound", "cost", "warnings")}
     fields["shadow_prices"] = {order["id"]: order["shadow_price"] for order in plan["orders"]}
-    if timed := [order for order in plan["orders"] if "finished" in order]:
-        fields["orders"] = {order["id"]: {key: order.get(key) for key in ("finished", "late")} for order in timed}
+    if problem.schedule.timed:
+        fields["orders"] = {order["id"]: {key: order[key] for key in _TIMES} for order in plan["orders"]}
+        fields["machines"] = plan["totals"]["by_machine"]
     trail.finish({**fields, "script": script}, plan)
