@@ -28,7 +28,7 @@ def is_packing(problem: Problem) -> bool:
     return bool(
         tariff.base > 0
         and 0 < demand.low.sum() <= _MOST_PIECES
-        and not tariff.restrictions
+        and not tariff.rules
         and problem.materials.max() <= 1
         and tariff.allowed[demand.low > 0].all()
         and (tariff.pieces[demand.low < demand.high] >= 0).all()
@@ -66,7 +66,9 @@ class Packing:
         duals = self._duals(prices) if len(prices) else None
         if duals is not None:
             self._context.judge_by(duals)
-            self._context.prove(float(duals @ self._context.problem.demand.low), before_changes=True, prices=duals)
+            low = self._context.problem.demand.low
+            error = 1e-13 * float((np.abs(duals) + np.abs(self._tariff.pieces)) @ low)  # credits may cancel the cost
+            self._context.prove(float(duals @ low) - error, before_changes=True, prices=duals)
         self._context.prove(stocks * self._tariff.base + self._piece_costs, before_changes=True)
 
     def submit(self, cuts: Cuts) -> bool:

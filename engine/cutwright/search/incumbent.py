@@ -12,7 +12,7 @@ from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Problem
 
 CLOSED = Fraction(3, 10**9)
-"""A gap below this share of the objective is a solver's rounding error."""
+"""A gap above this share of the objective is never a solver's rounding error."""
 
 
 class Incumbent:
@@ -35,6 +35,7 @@ class Incumbent:
         self.on_plan: Callable[[], None] = lambda: None
         self.on_bound: Callable[[], None] = lambda: None
         self._dual_bound: float | Fraction | None = None
+        self._grain: Fraction | None = None
 
     def offer(self, runs: Sequence[Run], cost: Fraction | None = None) -> bool:
         """Keep a valid plan if it is cheaper than the best or, at equal cost, preferred."""
@@ -44,7 +45,7 @@ class Incumbent:
             tie_lost = cost == self.objective and prefer(self.problem, runs) >= prefer(self.problem, self.runs)
             if cost > self.objective or tie_lost:
                 return False
-        self.runs, self.objective = tuple(runs), cost
+        self.runs, self.objective, self._grain = tuple(runs), cost, None
         self._settle_bound()
         self.on_plan()
         return True
@@ -52,11 +53,15 @@ class Incumbent:
     def prove(self, bound: float | Fraction, *, before_changes: bool, duals: Floats | None) -> None:
         if duals is not None and (self._dual_bound is None or bound > self._dual_bound):
             self._dual_bound, self.duals = bound, duals
-        lifted = self.steps.lift(bound, before_changes=before_changes)
+        lifted = self._lifted(bound, before_changes=before_changes)
         if self.proved is None or lifted > self.proved:
             self.proved = lifted
             self._settle_bound()
             self.on_bound()
+
+    def could_improve(self, bound: float | Fraction, *, before_changes: bool) -> bool:
+        """Whether a plan that costs at least `bound` could be cheaper than the best."""
+        return not self._closes(self._lifted(bound, before_changes=before_changes))
 
     @property
     def refuted(self) -> bool:
@@ -65,11 +70,25 @@ class Incumbent:
             return False
         return self.proved - self.objective > 1e-6 * max(1.0, abs(float(self.objective)))
 
+    def _lifted(self, bound: float | Fraction, *, before_changes: bool) -> Fraction:
+        """A bound that is the best plan's own cost, as a float, says that no plan is cheaper."""
+        if self.objective is not None and not before_changes and bound == float(self.objective):
+            return self.objective
+        return self.steps.lift(bound, before_changes=before_changes)
+
+    def _closes(self, bound: Fraction) -> bool:
+        """Whether the gap is none, or a rounding error: tiny, and too small to hide any saving."""
+        if self.runs is None or self.objective is None:
+            return False
+        gap = self.objective - bound
+        if gap <= 0 or gap > CLOSED * abs(self.objective):
+            return gap <= 0
+        if self._grain is None:
+            self._grain = self.steps.grain(self.runs)
+        return gap < self._grain / 2
+
     def _settle_bound(self) -> None:
-        self.bound = self.proved
-        if self.proved is not None and self.objective is not None:
-            closed = self.objective - self.proved <= CLOSED * abs(self.objective)
-            self.bound = self.objective if closed else self.proved
+        self.bound = self.objective if self.proved is not None and self._closes(self.proved) else self.proved
 
 
 def merged(problem: Problem, runs: Sequence[Run]) -> list[Run]:

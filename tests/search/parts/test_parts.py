@@ -1,3 +1,4 @@
+import contextvars
 import random
 from itertools import pairwise
 
@@ -97,3 +98,19 @@ def test_a_plugin_that_fails_in_one_part_fails_the_solve():
 
     with pytest.raises(cutwright.PluginError, match="no such winder"):
         solve(materials(), plugins=[Broken()])
+
+
+def test_hooks_in_the_parts_share_the_hosts_context_variables():
+    limit, asked = contextvars.ContextVar("limit", default=9), contextvars.ContextVar("asked", default=False)
+
+    class Site:
+        @cutwright.hookimpl
+        def accept_pattern(self, pattern):
+            asked.set(True)
+            return cutwright.Rejection("too many") if sum(pattern.counts.values()) > limit.get() else None
+
+    limit.set(2)
+    orders = [{"width": 200, "quantity": 10, "material": name} for name in ("oak", "ash")]
+    job = cutwright.Job.from_dict({"stocks": [{"width": 1000}], "orders": orders})
+    plan = cutwright.solve(job, plugins=[Site()], overrides={"search.effort": 0.05}, time_limit=300)
+    assert (plan.objective, asked.get()) == (10, True)

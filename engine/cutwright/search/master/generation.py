@@ -12,6 +12,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -36,6 +37,8 @@ _PATIENCE, _CLOSE_ENOUGH = 3e8, 3e-4
 """With many stocks, pricing that has done so much work ends at this gap: the rest would take a third as long again."""
 _WORK_PER_SOLVE, _WORK_PER_COLUMN = 200_000, 500
 _TINY = 1e-7
+_ROUNDING = 1e-14
+"""More than the error in a pattern's worth, as a share of a typical cost."""
 
 
 class Master:
@@ -49,7 +52,11 @@ class Master:
         self._costly_pieces = not problem.min_remnant and all((t.pieces >= 0).all() for t in self._tariffs)
         # Covering rows converge faster, but are true to the problem only if any piece can be dropped at no loss.
         covering = self._costly_pieces and not (
-            context.vetoes or problem.max_trim != UNLIMITED or problem.policy.costs.overrun or problem.rows
+            not all(tariff.monotone for tariff in self._tariffs)
+            or context.vetoes
+            or problem.max_trim != UNLIMITED
+            or problem.policy.costs.overrun
+            or problem.rows
         )
         costs = problem.policy.costs
         dearest = max(costs.underrun, costs.overrun, *(rule.penalty or 0 for rule in problem.policy.rules), 0)
@@ -156,7 +163,8 @@ class Master:
             new = any(self._is_new(pattern) for pattern in priced.patterns)
             self._turns.record(stock, found=new)
             found = found or new
-            gains[k] = math.inf if priced.bound is None else max(priced.bound, floor) - tariff.rough_base - per_stock[k]
+            most = math.inf if priced.bound is None else max(priced.bound, floor)
+            gains[k] = most + _ROUNDING * self._rows.unit - tariff.rough_base - per_stock[k]
         if not full or np.isinf(gains).any():
             return found, -math.inf
         bound = float(priced_bound(problem, demand, prices, gains, least)) - limits_worth
@@ -169,7 +177,8 @@ class Master:
             if shrunk > bound:
                 bound, prices, gains = shrunk, prices * shrink, (bases + gains) * shrink - bases
         if prove:
-            context.prove(bound, before_changes=True, prices=prices)
+            # It errs low already, but a plugin's row is only kept to within a tolerance.
+            context.prove(bound if problem.rows else Fraction(bound), before_changes=True, prices=prices)
             if not self._solved and self._incumbent.duals is prices:  # the search may end on this bound
                 context.state_prices(prices, np.where(gains > 1e-9 * self._rows.unit, gains, 0))
         return found, bound

@@ -17,6 +17,10 @@ _PLAIN = (
     "separating/maxroundsroot = 4\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
     "propagating/probing/maxprerounds = 0\nbranching/pscost/priority = 100000\n"
 )
+_EXACT = "absolute_gap_limit:0 mip_presolve_level:0 mip_max_bound:1e10 "
+"""CP-SAT would end within 0.0001 of the optimum, cut every variable off at ten million, and first presolve in floats,
+which also writes to standard error."""
+_LARGEST = 1e10
 
 
 @frozen(eq=False)
@@ -24,13 +28,16 @@ class MipResult:
     values: Floats | None
     """By column, or None if no solution was found."""
     bound: float
-    """No solution costs less: inf if there is none, and -inf if nothing is known."""
+    """No solution costs less: inf if there is none, and -inf if nothing is known.
+
+    It is as exact as the solver: to SCIP's tolerances, or wholly so on CP-SAT if all coefficients are whole numbers.
+    """
     finished: bool
     """Whether the search was completed."""
 
 
 class Mip(Model):
-    """`scip` suits models with a tight LP. `cp-sat` suits the others, and needs a finite `high` on every column."""
+    """`scip` suits models with a tight LP. `cp-sat` suits the others, and needs whole columns with a finite `high`."""
 
     def __init__(self, context: Context, solver: Literal["scip", "cp-sat"] = "scip") -> None:
         super().__init__(context, {"scip": "SCIP", "cp-sat": "SAT"}[solver])
@@ -59,6 +66,7 @@ class Mip(Model):
             own += f"limits/totalnodes = {int(min(max(1, work // per_node), 1e15))}\n{_PLAIN if plain else ''}"
         else:
             own = f"num_workers:1 catch_sigint_signal:false random_seed:{seed} max_deterministic_time:{work / 1e9} "
+            own += _EXACT
         solver.SetSolverSpecificParametersAsString(own)
         parameters = self._library.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
@@ -81,9 +89,12 @@ class Mip(Model):
             return outcome, unpaid + 5e6 + 4000 * size + done
 
         outcome = context.call_solver(attempt, solver.InterruptSolve)
+        # CP-SAT searches only a part of such a model, which proves nothing of the rest.
+        whole = self._scip or all(column.ub() <= _LARGEST and column.integer() for column in self._columns)
+        finished = outcome["finished"] and whole
         if outcome["values"] is None:
-            return MipResult(None, math.inf if outcome["finished"] else -math.inf, outcome["finished"])
+            return MipResult(None, math.inf if finished else -math.inf, finished)
         values = np.zeros(len(self._columns))
         for j, value in outcome["values"]:
             values[j] = value
-        return MipResult(values, outcome["bound"] if abs(outcome["bound"]) < 1e19 else -math.inf, outcome["finished"])
+        return MipResult(values, outcome["bound"] if whole and abs(outcome["bound"]) < 1e19 else -math.inf, finished)

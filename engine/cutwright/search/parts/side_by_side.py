@@ -2,7 +2,8 @@
 
 Each part runs the whole strategy in a greenlet, and hands over at a check once it has had its slice of work. The part
 that has had the least goes next. So the turns depend on work alone, and the solve can be replayed; hooks are still
-called from one thread; and a part that is proved optimal leaves its time to the others.
+called from the host's thread, with its context variables; and a part that is proved optimal leaves its time to the
+others.
 """
 
 from __future__ import annotations
@@ -52,7 +53,7 @@ def _begin(search: Search) -> bool:
     problem = search.problem
     if problem.kind.name in ("linear", "sheet"):
         prices = size_prices(problem)
-        bound = float(priced_bound(problem, problem.demand, prices, np.zeros(len(problem.stocks))))
+        bound = Fraction(priced_bound(problem, problem.demand, prices, np.zeros(len(problem.stocks))))
         search.prove(bound, before_changes=True, prices=prices)
     if problem.policy.costs.shortage is not None or not problem.demand.low.any():
         search.submit([])
@@ -68,6 +69,7 @@ class _Part(Inner):
         self._turn_ends = 0
         self._wound_up = False
         self._greenlet = greenlet(lambda: self.perform(procedure) if _begin(self) else None)
+        self._greenlet.gr_context = greenlet.getcurrent().gr_context
 
     @property
     def running(self) -> bool:
