@@ -53,5 +53,5 @@ $(VENV)/installed: $(VENV)/build-tools $(KERNELS)
 
 # The extras are read from the installed package, so this builds nothing of ours.
 $(VENV)/test-tools: $(VENV)/build-tools | $(VENV)/installed
-	$(BIN)/python -m pip install --quiet $(PINS) --group test 'cutwright[export,service,cluster]'
+	$(BIN)/python -m pip install --quiet $(PINS) --group test 'cutwright[audit,export,service,cluster]'
 	touch $@
