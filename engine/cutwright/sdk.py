@@ -15,6 +15,7 @@ from cutwright.layouts.scaled import ScaledFlaw, ScaledOrder, ScaledStock
 from cutwright.layouts.sheet.layout import SheetLayout, SheetPiece
 from cutwright.model.records import Order, Stock
 from cutwright.policy.sections import Policy
+from cutwright.problem.bounds import priced_bound
 from cutwright.problem.costing import knives_moved, plan_cost, web_speed
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Pattern, Run
@@ -49,6 +50,6 @@ __all__ = [
     "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest", "Problem",
     "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector", "SheetLayout",
     "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Within", "best_fills", "choose_runs", "dive",
-    "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost", "restriction_table",
-    "round_down_and_finish", "rule_table", "setting", "web_speed",
+    "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost", "priced_bound",
+    "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
 ]  # fmt: skip
