@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cutwright.audit.chain import read_trail
     from cutwright.audit.explain import explain
+    from cutwright.audit.stamping import stamp
     from cutwright.audit.trail import Audit
     from cutwright.audit.verify import Verdict
     from cutwright.basics.cancellation import Cancellation
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "audit.chain": ("read_trail",),
     "audit.explain": ("explain",),
+    "audit.stamping": ("stamp",),
     "audit.trail": ("Audit",),
     "audit.verify": ("Verdict",),
     "engine.batch": ("BatchResult", "solve_many"),
@@ -45,8 +47,8 @@ _HOMES = {
 
 __all__ = [
     "Audit", "BatchResult", "Cancellation", "CutwrightError", "Engine", "InputError", "Job", "NoPlanError", "Plan",
-    "PluginError", "Progress", "Rejection", "Verdict", "VerificationError", "explain", "hookimpl", "load_job",
-    "read_trail", "replay", "save_plan", "solve", "solve_many", "verify",
+    "PluginError", "Progress", "Rejection", "Verdict", "VerificationError", "explain", "hookimpl",
+    "load_job", "read_trail", "replay", "save_plan", "solve", "solve_many", "stamp", "verify",
 ]  # fmt: skip
 
 

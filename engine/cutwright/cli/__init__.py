@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 done; 1 a verification or a plugin failed; 2 bad input; 3 no plan."""
+"""The command line. Exit status: 0 done; 1 a check or a plugin failed; 2 bad input; 3 no plan."""
 
 from __future__ import annotations
 
@@ -15,8 +15,11 @@ from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, Ver
 
 COMMANDS = {
     "solve": "plan a job",
+    "inspect": "show how a file is read, without solving",
     "verify": "recheck a plan, and its trail",
     "replay": "run a trail's search again",
+    "keygen": "make a key pair that signs trails",
+    "stamp": "timestamp a signed trail",
     "explain": "say why a run was cut, or how an order was made",
     "compare": "set policies or strategies side by side",
     "batch": "plan many jobs",
