@@ -27,7 +27,8 @@ def test_a_run_has_its_proposer_prices_and_cost_terms(solved):
         assert (each["cost"], each["broken_rules"]) == (run["cost"], run["broken_rules"])
         assert (accepted["event"], accepted["pattern"]) == ("pattern_accepted", run["pattern"])
         assert (each["proposer"], each["prices"]) == ("linear", accepted["prices"])
-    assert any(each["prices"] and each["worth"] == pytest.approx(sum(each["prices"].values())) for each in told)
+        assert each["worth"] is None or 0 < each["worth"] <= 2 * each["pattern_cost"]
+        assert sum(each["shares"].values()) == pytest.approx(run["cost"]["total"])
 
 
 def test_an_order_has_its_runs_rules_and_refusals(solved):

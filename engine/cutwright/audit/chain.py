@@ -16,6 +16,10 @@ _HASH = re.compile(rb',"hash":"([0-9a-f]{64})"\}\r?\n?')
 _SEQ = re.compile(rb'"seq": ?(\d{1,18})\b')
 
 
+class FailedSolveError(VerificationError):
+    """The trail holds, but its solve made no plan."""
+
+
 def read_trail(path: str | os.PathLike[str], *, key: str | bytes | None = None) -> Iterator[Line]:
     """Yield a trail's lines, each once its hash is confirmed, up to the last whole one.
 
@@ -56,9 +60,7 @@ class Reader:
             return VerificationError(f"{self.name}, line 1: the trail is empty, or cut off inside its first line.")
         number = last["seq"]
         if last["event"] == "solve_failed":
-            return VerificationError(
-                f"{self.name}, line {number}: the solve ended without a plan: {last.get('reason')}"
-            )
+            return FailedSolveError(f"{self.name}, line {number}: the solve ended without a plan: {last.get('reason')}")
         return VerificationError(
             f"{self.name}, line {number + 1}: the trail is cut off {'inside' if self.torn else 'before'} this line, "
             f"and has no solve_finished. Its process was killed, or its end was removed. Lines 1 to {number} hold."

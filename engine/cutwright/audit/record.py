@@ -16,6 +16,7 @@ from attrs import evolve, frozen
 from cutwright.audit.attestation import Ending, check_dates, check_signature, check_stamp, read_ending
 from cutwright.audit.chain import Reader
 from cutwright.audit.digest import plan_sha256 as plan_sha256
+from cutwright.audit.identity import is_hash_of
 from cutwright.audit.lines import TRAIL_FORMAT, Line
 from cutwright.audit.options import TrailSource, as_audit
 from cutwright.audit.timestamps import Stamp
@@ -108,7 +109,7 @@ def well_formed(path: str, line: Line | None = None) -> Iterator[None]:
 def check_tie(record: Record, job: Job, plan: Mapping[str, Any]) -> None:
     """Raise VerificationError unless the trail is that of the solve that made this very plan for this job."""
     path, last = record.path, record.finished
-    if record.job().sha256() != job.sha256():
+    if not is_hash_of(job, record.job().sha256(), plan):
         raise VerificationError(f"{path}, line 1: the trail is of another job: the stocks or orders differ.")
     if plan.get("trail_hash") is None:
         raise VerificationError(f"the plan has no trail_hash, so {path} is not its trail. It was solved without one.")
@@ -117,14 +118,7 @@ def check_tie(record: Record, job: Job, plan: Mapping[str, Any]) -> None:
             f"{path}, line {record.ending.last['seq']}: this line's hash is not the plan's trail_hash. "
             "The trail is of another solve, or was rewritten with new hashes."
         )
-    if len(plan["runs"]) != len(record.runs):
-        raise VerificationError(f"the plan has {len(plan['runs'])} runs, but {path} commits {len(record.runs)}.")
-    for position, (run, line) in enumerate(zip(plan["runs"], record.runs, strict=True), 1):
-        with well_formed(path, line):
-            same = all(run.get(key) == line.get(key) for key in ("pattern", "stock", "count", "length"))
-            layouts = [accepted["layout"] for accepted in record.accepted[line["pattern"]]]
-            if not same or not any(_includes(run, layout) for layout in layouts):
-                raise VerificationError(f"run {position} is not the run that {path}, line {line['seq']} commits.")
+    check_runs_committed(record, plan)
     if plan.get("policy") != record.started.get("policy"):
         raise VerificationError(f"the plan's policy is not the one that {path}, line 1 records.")
     if plan_sha256(plan) != last.get("plan_sha256"):
@@ -132,6 +126,19 @@ def check_tie(record: Record, job: Job, plan: Mapping[str, Any]) -> None:
     for claim in CLAIMS:
         if plan.get(claim) != last.get(claim):
             raise VerificationError(f"the plan's {claim} is not the one that {path}, line {last['seq']} records.")
+
+
+def check_runs_committed(record: Record, plan: Mapping[str, Any]) -> None:
+    """Raise VerificationError unless the plan's runs are the trail's."""
+    path = record.path
+    if len(plan["runs"]) != len(record.runs):
+        raise VerificationError(f"the plan has {len(plan['runs'])} runs, but {path} commits {len(record.runs)}.")
+    for position, (run, line) in enumerate(zip(plan["runs"], record.runs, strict=True), 1):
+        with well_formed(path, line):
+            same = all(run.get(key) == line.get(key) for key in ("pattern", "stock", "count", "length", "start", "end"))
+            layouts = [accepted["layout"] for accepted in record.accepted[line["pattern"]]]
+            if not same or not any(_includes(run, layout) for layout in layouts):
+                raise VerificationError(f"run {position} is not the run that {path}, line {line['seq']} commits.")
 
 
 def _includes(whole: Any, part: Any) -> bool:

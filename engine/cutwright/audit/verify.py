@@ -11,11 +11,13 @@ from attrs import frozen
 
 from cutwright.audit.certificate import bound_from_duals
 from cutwright.audit.document import certified
+from cutwright.audit.identity import is_hash_of
 from cutwright.basics.errors import VerificationError
 from cutwright.model.plan import PLAN_FORMAT
 from cutwright.problem.costing import objective, plan_cost
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
+from cutwright.problem.schedule import finishing_times
 from cutwright.problem.validity import check_runs, make_pattern
 
 
@@ -29,6 +31,14 @@ class Verdict:
     notes: tuple[str, ...] = ()
     trail_lines: int | None = None
     """How many lines its trail has, all sound and tied to it. None if no trail was given."""
+    departures: tuple[str, ...] = ()
+    """Each limit, cost, rule or plugin in which the plan's policy is not the job's own, or the one that was given."""
+    bound_replayed: bool = False
+    """Whether its lower bound was confirmed by a replay, which only a strict check runs."""
+    signed_by: str | None = None
+    """The public key under which the trail's signature holds, in hex. None if no key was given."""
+    stamped_at: str | None = None
+    """When a trusted authority stamped the trail, in ISO 8601. None if no root was given."""
 
 
 def read_runs(problem: Problem, documents: Any) -> list[Run]:
@@ -76,7 +86,7 @@ def verify_plan(problem: Problem, plan: Mapping[str, Any], *, check_bound: bool 
     for key, expected in (("format", PLAN_FORMAT), ("kind", job.kind), ("unit", job.unit)):
         if plan.get(key, expected) != expected:
             raise VerificationError(f'its {key} is "{plan[key]}", where "{expected}" is expected')
-    if check_bound and plan.get("job_sha256") not in (None, job.sha256()):
+    if check_bound and plan.get("job_sha256") is not None and not is_hash_of(job, plan["job_sha256"], plan):
         raise VerificationError("it was made for another job: the stocks or orders differ from those that it records")
     runs = read_runs(problem, plan.get("runs"))
     count = plan.get("locked_runs", 0)
@@ -89,6 +99,8 @@ def verify_plan(problem: Problem, plan: Mapping[str, Any], *, check_bound: bool 
     value = whole_objective(problem, rest, locked, new) if locked or problem.kind.continuous else total
     _check_figure("the objective", plan.get("objective", float(value)), value)
     short = _check_orders(problem, runs, plan.get("orders", ()))
+    if problem.schedule.timed:
+        _check_times(problem, runs, plan)
     _check_status(plan, value, short)
     note = f"The first {count} of its runs were locked, so quantities and run limits were not held against them."
     confirmed = check_bound and _check_certificate(problem, rest, locked, plan)
@@ -128,6 +140,30 @@ def _check_orders(problem: Problem, runs: Sequence[Run], stated: Any) -> bool:
     except (TypeError, KeyError):
         raise VerificationError('each entry of "orders" needs an "id" and "produced"') from None
     return bool((made < problem.demand.low).any())
+
+
+def _check_times(problem: Problem, runs: Sequence[Run], plan: Mapping[str, Any]) -> None:
+    """A plan need state no time, but each that it does state must be the schedule's."""
+    schedule, slots = problem.schedule, problem.slots(runs)
+    finished = finishing_times(slots)
+    for position, (entry, slot) in enumerate(zip(plan["runs"], slots, strict=True), 1):
+        if entry.get("machine", slot.machine) != slot.machine:
+            raise VerificationError(f'run {position}: its stock is not cut on machine "{entry["machine"]}"')
+        _check_minutes(f"run {position}", entry, start=slot.start, end=slot.end)
+    for entry in plan.get("orders", ()):
+        order = problem.order(entry["id"]).id
+        end, due, release = finished.get(order), schedule.due.get(order), schedule.release.get(order)
+        late = Fraction(0) if end is None or due is None else max(Fraction(0), end - due)
+        _check_minutes(f'order "{order}"', entry, finished=end, late=late, due=due, release=release)
+
+
+def _check_minutes(subject: str, entry: Mapping[str, Any], **times: Fraction | None) -> None:
+    for name, true in times.items():
+        if (stated := entry.get(name)) is None:
+            continue
+        if true is None or abs(_number(f'"{name}" of {subject}', stated) - true) > 1e-5:
+            real = "it has none" if true is None else f"that is {float(true):.12g}"
+            raise VerificationError(f'{subject}: it states "{name}" as {stated} minutes, but {real}')
 
 
 def _check_status(plan: Mapping[str, Any], value: Fraction, short: bool) -> None:

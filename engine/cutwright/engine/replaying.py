@@ -1,26 +1,50 @@
-"""Run a trail's search again, step for step, and confirm that it reaches the same plan."""
+"""Run a trail's search again, step for step, and confirm that it reaches the same plan, status and bound."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
-from attrs import evolve
-
+from cutwright.audit.digest import plan_sha256
+from cutwright.audit.document import certified
 from cutwright.audit.events import runtime_versions
 from cutwright.audit.lines import Line
-from cutwright.audit.options import TrailSource
-from cutwright.audit.record import Record, check_tie, plan_sha256, read_record, well_formed
-from cutwright.audit.trail import Audit, Trail
-from cutwright.basics.errors import InputError, NoPlanError, VerificationError
+from cutwright.audit.options import Audit, TrailSource
+from cutwright.audit.record import Record, check_runs_committed, read_record, well_formed
+from cutwright.audit.trail import Trail
+from cutwright.basics.errors import NoPlanError, VerificationError
+from cutwright.engine.recalling import recalled, site_plugins, starting_points
 from cutwright.engine.solving import Solve
 from cutwright.model.plan import Plan
-from cutwright.policy import gather_layers
-from cutwright.preparation.prepared import Prepared, load_registry, prepare_layers
+from cutwright.preparation.prepared import load_registry
 from cutwright.registry.registry import Registry
 
 _STEPS = frozenset({"pattern_accepted", "pattern_rejected", "plan_improved", "run_committed"})
+_CLAIMS = {
+    "cost": "other costs",
+    "objective": "another objective",
+    "lower_bound": "a lower bound",
+    "status": "a status",
+}
+
+
+class Replayed(NamedTuple):
+    plan: Plan
+    bound_confirmed: bool
+    """False if the bound rose after a solver's answer was taken from the trail, and no duals prove it."""
+
+
+class _Cuts(dict[str, Any]):
+    """A script's interrupted steps. It notices when the replay first takes a solver's answer on trust."""
+
+    trusted = False
+
+    def get(self, step: str, default: Any = None) -> Any:
+        cut = super().get(step, default)
+        self.trusted |= isinstance(cut, Mapping)
+        return cut
 
 
 class _Steps:
@@ -29,75 +53,91 @@ class _Steps:
     def __init__(self) -> None:
         self.lines: list[int] = []
         self.made: list[tuple[Any, ...]] = []
+        self.origins: dict[str, Line] = {}
+        """By pattern id: the line that first accepts it."""
+        self.cuts = _Cuts()
+        self.own_bound = -math.inf
+        """The best that was proved before anything was taken on trust."""
 
     def add(self, line: Line) -> None:
         if line["event"] in _STEPS:
             self.lines.append(line["seq"])
             self.made.append(tuple(line.get(key) for key in ("event", "pattern", "objective", "count", "length")))
+        if line["event"] == "pattern_accepted":
+            self.origins.setdefault(line["pattern"], {key: line.get(key) for key in ("seq", "proposer", "phase")})
 
     def info(self, event: str, /, **fields: Any) -> None:
         self.add({"event": event, **fields})
+        if event == "bound_raised" and not self.cuts.trusted:
+            self.own_bound = max(self.own_bound, fields["bound"])
 
 
 def replay(trail: TrailSource, *, plugins: Iterable[object] = ()) -> Plan:
     """Return the plan of a trail, by searching again. The clock is ignored: the search ends where it ended before.
 
-    Name again every plugin that the solve's caller named. Raises VerificationError if the trail does not hold or
-    the search ends with other runs, and InputError if a plugin is missing.
+    Name again every plugin that the solve's caller named. Raises VerificationError if the trail does not hold, or
+    the search ends with other runs, costs, status or bound, and InputError if a plugin is missing.
     """
+    return replayed(trail, load_registry(plugins)).plan
+
+
+def replayed(trail: TrailSource, registry: Registry) -> Replayed:
     before, now = _Steps(), _Steps()
     record = read_record(trail, before.add)
-    started, finished = record.started, record.finished
     with well_formed(record.path):
-        prepared = _prepare(record, load_registry(plugins))
-        solve = Solve(prepared, locked=started["locked"], script=_script(finished["script"]))
-        warnings = list(finished["warnings"])
+        prepared, script = recalled(record, registry), record.finished["script"]
+        now.cuts.update(script["cuts"])
+        script = {**script, "checks": int(script["checks"]), "work": int(script["work"]), "cuts": now.cuts}
+        solve = Solve(prepared, **starting_points(record), script=script)
+        # Warnings name the files and lines of the job and policy, which the trail does not hold.
+        warnings = list(record.finished["warnings"])
     try:
         with Trail(Audit(logger=now)) as echo:
             plan = solve.run(echo)
     except NoPlanError:
         raise _parting(record, prepared.registry, before, now) from None
-    # Warnings name the files and lines of the job and policy, which the trail does not hold.
     document = {**plan.to_dict(), "warnings": warnings, "trail_hash": record.ending.trail_hash}
-    digest = plan_sha256(document)
     try:
-        check_tie(
-            evolve(record, ending=evolve(record.ending, finished={**finished, "plan_sha256": digest})),
-            plan.job,
-            document,
-        )
+        check_runs_committed(record, document)
     except VerificationError:
         raise _parting(record, prepared.registry, before, now) from None
-    if document["cost"] != finished.get("cost"):
-        raise VerificationError(
-            f"the replay has the runs of {record.path}, but other costs. {_cause(record, prepared.registry)}"
-        )
-    if digest != finished.get("plan_sha256"):
+    _check_claims(record, document, prepared.registry)
+    _check_origins(record, before, now, prepared.registry)
+    if plan_sha256(document) != record.finished.get("plan_sha256"):
         del document["trail_hash"]
         warnings.append(
-            "the runs and costs are the trail's, but another field differs, so this copy has no trail_hash."
+            "the runs, costs, status and bound are the trail's, but another field differs, so this copy has no "
+            "trail_hash."
         )
-    return Plan(plan.job, document)
+    bound = document["lower_bound"]
+    own = not now.cuts.trusted or document["bound_basis"] == "duals" or certified(bound or 0, now.own_bound)
+    return Replayed(Plan(plan.job, document), bound is not None and own)
 
 
-def _script(script: Mapping[str, Any]) -> dict[str, Any]:
-    return {**script, "checks": int(script["checks"]), "work": int(script["work"]), "cuts": dict(script["cuts"])}
+def _check_claims(record: Record, document: Mapping[str, Any], registry: Registry) -> None:
+    for claim, words in _CLAIMS.items():
+        found, stated = document[claim], record.finished.get(claim)
+        if found != stated:
+            figures = f" of {found}, where the trail claims {stated}" if claim in ("lower_bound", "status") else ""
+            raise VerificationError(
+                f"{record.path}, line {record.finished['seq']}: the replay has the trail's runs, but {words}{figures}. "
+                + _cause(record, registry)
+            )
 
 
-def _prepare(record: Record, registry: Registry) -> Prepared:
-    """A trail is data: it may name installed plugins through its policy, as any policy may, and never a file."""
-    layers = gather_layers(record.job(), dict(record.started["policy"]), only=())
-    given = {plugin.name for plugin in registry.plugins if not plugin.built_in}
-    recorded = [entry["name"] for entry in record.started["plugins"] if not entry["built_in"]]
-    missing = [name for name in recorded if name not in given and name not in layers.plugins]
-    if len(missing) > len(given.difference(recorded)):  # a plugin may have been renamed since
-        raise InputError(
-            f"{record.path}, line 1: the solve used the plugins {', '.join(missing)}, and a replay loads none unasked. "
-            "Name each with --plugin NAME|FILE.py, or in plugins=[...]."
-        )
-    turns = {name: at for at, name in enumerate(recorded)}
-    plugins = registry.extended((), layers.plugins).plugins
-    return prepare_layers(layers, Registry(sorted(plugins, key=lambda p: (p.built_in, turns.get(p.name, 0)))))
+def _check_origins(record: Record, before: _Steps, now: _Steps, registry: Registry) -> None:
+    """A plugin that was renamed since proposes under its new name."""
+    names = {plugin.name for plugin in registry.plugins}
+    renamed = [name for name in site_plugins(record) if name not in names]
+    for pattern, stated in before.origins.items():
+        found = now.origins.get(pattern, stated)
+        other_proposer = stated["proposer"] != found["proposer"] and stated["proposer"] not in renamed
+        if other_proposer or stated["phase"] != found["phase"]:
+            raise VerificationError(
+                f"{record.path}, line {stated['seq']}: in the replay this pattern comes from {found['proposer']} in "
+                f'phase "{found["phase"]}", not from {stated["proposer"]} in "{stated["phase"]}". '
+                + _cause(record, registry)
+            )
 
 
 def _parting(record: Record, registry: Registry, before: _Steps, now: _Steps) -> VerificationError:
@@ -121,4 +161,7 @@ def _cause(record: Record, registry: Registry) -> str:
     ]
     if changes:
         return f"Replay with the versions of the solve: {'; '.join(changes)}."
-    return "Look for a plugin that reads the clock, chance or outside data, or for another type of processor."
+    return (
+        "Unless the trail was rewritten, look for a plugin that reads the clock, chance or outside data, "
+        "or for another type of processor."
+    )

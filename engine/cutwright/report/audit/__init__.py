@@ -1,0 +1,1 @@
+"""An audit for people: the words of `explain`, and the audit page."""
