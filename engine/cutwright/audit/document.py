@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -13,9 +13,11 @@ from attrs import frozen
 
 from cutwright.audit.remnants import remnant_stocks
 from cutwright.basics.arrays import Floats, Ints
+from cutwright.fields.forms import json_data
 from cutwright.layouts.scaled import ScaledStock
 from cutwright.model.moments import StartForm
 from cutwright.model.plan import PLAN_FORMAT
+from cutwright.policy.checks import counted_in_stocks
 from cutwright.problem.costing import knives_moved, plan_cost, run_cost
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
@@ -45,7 +47,7 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
     job, runs, bound = problem.job, outcome.runs, outcome.bound
     made, used = problem.tally(runs)
     short = bool((made < problem.demand.low).any())
-    counted = problem.policy.costs.stock is None and all(stock.cost is None for stock in job.stocks)
+    counted = counted_in_stocks(job, problem.policy)
     moved = None if problem.kind.name == "sheet" else knives_moved(problem, runs)
     costs = [run_cost(problem, run) for run in runs]
     document = {
@@ -169,6 +171,7 @@ def _orders(problem: Problem, made: list[int], prices: Floats | None) -> Iterato
             "max_quantity": high[i],
             "shortage": max(0, low[i] - made[i]),
             "shadow_price": _price(prices, i),
+            **({"attributes": json_data(order.source.attributes)} if order.source.attributes else {}),
         }
 
 
@@ -186,12 +189,15 @@ def _totals(
     sites: defaultdict[str | None, list[ScaledStock]] = defaultdict(list)
     for stock in problem.stocks:
         sites[stock.source.site].append(stock)
-    consumed = sum(stock.size * used[stock.index] for stock in problem.stocks)
+    consumed = sum((stock.width if stock.source.roll else stock.size) * used[stock.index] for stock in problem.stocks)
+    cut: Counter[str | None] = Counter()
+    for run in outcome.runs:
+        cut[problem.stock(run.pattern.stock).source.site] += run.count
     good = sum(order.size * made[order.index] for order in problem.orders)
     kept = sum(run.pattern.layout.kept() * run.count for run in outcome.runs)
     return {
         "runs": len(outcome.runs),
-        "used": _amount(problem, sum(used)),
+        "used": _amount(problem, cut.total()),
         "yield": float(good / consumed) if consumed else 0.0,
         "trim": problem.number(consumed - good - kept, problem.kind.dimensions),
         **({} if moved is None else {"knives_moved": sum(moved)}),
@@ -200,7 +206,7 @@ def _totals(
             {
                 "id": stock.id,
                 "site": stock.source.site,
-                "used": _amount(problem, used[stock.index]),
+                "used": _supply(problem, stock, used[stock.index]),
                 "available": _available(problem, stock),
                 "cost": float(spent[stock.id]),
                 "shadow_price": _stock_price(problem, outcome, stock, used[stock.index]),
@@ -210,7 +216,7 @@ def _totals(
         "by_site": [
             {
                 "site": site,
-                "used": _amount(problem, sum(used[stock.index] for stock in stocks)),
+                "used": _amount(problem, cut[site]),
                 "cost": float(sum(spent[stock.id] for stock in stocks)),
             }
             for site, stocks in sites.items()
@@ -220,7 +226,7 @@ def _totals(
 
 def _stock_price(problem: Problem, outcome: Outcome, stock: ScaledStock, used: int) -> float | None:
     """Where no LP priced a limited stock, all that is known is that one with some left over is not scarce."""
-    if stock.source.available is None:
+    if stock.source.available is None or stock.source.roll:
         return None
     if outcome.stock_prices is None or math.isnan(outcome.stock_prices[stock.index]):
         return 0.0 if used < problem.demand.available[stock.index] and not problem.kind.continuous else None
@@ -228,4 +234,9 @@ def _stock_price(problem: Problem, outcome: Outcome, stock: ScaledStock, used: i
 
 
 def _available(problem: Problem, stock: ScaledStock) -> int | float | None:
-    return None if stock.source.available is None else _amount(problem, problem.demand.available.item(stock.index))
+    most = problem.demand.available.item(stock.index)
+    return None if stock.source.available is None else _supply(problem, stock, most)
+
+
+def _supply(problem: Problem, stock: ScaledStock, amount: int) -> int | float:
+    return problem.number(amount) if stock.source.roll else _amount(problem, amount)

@@ -9,7 +9,7 @@ from cutwright.fields.settings import Record
 from cutwright.io.schemas import Schema
 from cutwright.model.plan import PLAN_FORMAT
 from cutwright.model.records import Stock
-from cutwright.problem.costing import BUILT_IN_TERMS
+from cutwright.problem.costing import BUILT_IN_TERMS, SHEET_TERMS
 from cutwright.problem.schedule import SCHEDULE_TERMS
 
 
@@ -20,7 +20,7 @@ def plan_schema(policy: Schema) -> Schema:
             "format": Format(PLAN_FORMAT).schema(),
             "kind": _text("The job's kind."),
             "unit": Unit().schema(),
-            "status": {"enum": ["optimal", "feasible", "partial"]},
+            "status": {"enum": ["optimal", "feasible", "partial", "invalid"]},
             "stop_reason": _text("Why the search ended."),
             "objective": _number("What was minimised: cost.total, unless corrugator.scale_to_max_quantity is on."),
             "lower_bound": nullable(_number("No plan that the job allows has a lower objective.")),
@@ -36,6 +36,12 @@ def plan_schema(policy: Schema) -> Schema:
         warnings=_list({"type": "string"}, "What is allowed, but may be a mistake."),
         totals=_totals(),
         locked_runs=_count("How many of the first runs were taken from an earlier plan."),
+        pinned_runs=_list({"type": "integer"}, "The runs, counted from 1, that were pinned in the previous plan."),
+        previous=_list(
+            _object({"stock": _text("A stock's id."), "counts": _numbers("Order id → pieces; on a corrugator, outs.")}),
+            "The patterns of the previous plan, which costs.plan_change spares.",
+        ),
+        breaches=_list(problem_schema(), "From evaluate: each limit, rule, veto or quantity that the plan breaks."),
         remnants=_list(Record(Stock).schema(), "The remnants kept, as stocks for a later job."),
         effort=_number("The work done, in the unit of search.effort."),
         certificate=nullable(
@@ -54,6 +60,19 @@ def plan_schema(policy: Schema) -> Schema:
         for kind, keys in needs.items()
     ]
     return plan
+
+
+def problem_schema() -> Schema:
+    """Of an error's records, and of a plan's breaches."""
+    return _object(
+        {
+            "code": _text("What kind of thing is wrong."),
+            "path": _text("Where, as in orders[3].width or runs[0].count."),
+            "file": nullable(_text("The file, if it came from one.")),
+            "line": nullable(_count("The file's line, or a table's row.")),
+            "message": _text("A sentence for people."),
+        }
+    )
 
 
 def _run() -> Schema:
@@ -82,7 +101,8 @@ def _run() -> Schema:
         machine=nullable(_text("Timed plans: what cuts it.")),
         start=_number("Timed plans: when its setup begins, in minutes after the job's start."),
         end=_number("Timed plans: when it is done, in minutes."),
-        length=_number("Corrugator: the length of web."),
+        length=_number("Corrugator: the length of web. On a roll: the length of each sheet that is cut from it."),
+        cycles=_count("Sheets, with sheet.book: how many books the saw cuts."),
         lanes=_list(lane, "Corrugator: the orders side by side."),
         width=_number("Corrugator: the web's width."),
         material=nullable(_text("Corrugator: the board.")),
@@ -103,13 +123,14 @@ def _order() -> Schema:
         due=nullable(_number("Timed plans: when it is due, in minutes.")),
         finished=nullable(_number("Timed plans: when its last run ends, in minutes.")),
         late=_number("Timed plans: the minutes by which it misses its due date."),
+        attributes={"type": "object", "description": "The order's own, if it has any."},
     )
 
 
 def _totals() -> Schema:
     share = {
         "site": nullable(_text("A site's name.")),
-        "used": _number("Stocks cut; on a corrugator, the length run."),
+        "used": _number("Stocks cut; on a corrugator, and for a stock that is a roll, the length."),
         "cost": _number("The cost of these runs."),
     }
     stock = _object(
@@ -135,6 +156,14 @@ def _totals() -> Schema:
         trim_percent=_number("Corrugator: trim as a percentage of the area run."),
         average_width=_number("Corrugator: the web's width, weighted by length."),
         minutes=nullable(_number("Corrugator: running time.")),
+        cuts=_count("Sheets: the saw's cuts, counted once for each book."),
+        cut_length=_number("Sheets: the length of those cuts. With free cuts, that of the pieces' outlines."),
+        cycles=_count("Sheets: how many books the saw cuts."),
+        roll_length=_number("Sheets: the length taken from rolls."),
+        bands=_list(
+            _object({"band": _text("Its name."), "length": _number("In the job's unit."), "metres": _number("In m.")}),
+            "Sheets: how much of each edge band the pieces take.",
+        ),
         by_stock=_list(stock, "One entry for each stock."),
         end=_number("Timed plans: when the last run ends, in minutes after the job's start."),
         late_orders=_count("Timed plans: how many orders miss their due date."),
@@ -144,7 +173,7 @@ def _totals() -> Schema:
 
 
 def _cost() -> Schema:
-    terms = {name: {"type": "number"} for name in (*BUILT_IN_TERMS, *SCHEDULE_TERMS)}
+    terms = {name: {"type": "number"} for name in (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *SHEET_TERMS, "plan_change")}
     return _object({"total": {"type": "number"}}, **terms) | _numbers("The total, and the terms that add up to it.")
 
 

@@ -19,6 +19,7 @@ from cutwright.model.dates import check_dates
 from cutwright.model.machines import Machine
 from cutwright.model.moments import StartForm
 from cutwright.model.records import Flaw, Order, Stock
+from cutwright.model.sheet_fields import check_sheet_fields, per_length_fields
 
 JOB_FORMAT = "cutwright.job/1"
 KINDS = ("linear", "sheet", "corrugator")
@@ -51,7 +52,7 @@ def read_job_fields(document: Any) -> dict[str, Any]:
     stocks, orders = (_records(key, *given.get(key, ([], top))) for key in ("stocks", "orders"))
 
     scope = top.scope
-    flat = [all(_has(record, "width") and _has(record, "length") for record in part) for part in (stocks, orders)]
+    flat = [all(_has(r, "width") and (_has(r, "length") or _has(r, "roll")) for r in part) for part in (stocks, orders)]
     scope.kind = heading.get("kind", "sheet" if all(flat) and stocks and orders else "linear").strip()
     scope.kind = key_of(scope.kind) if key_of(scope.kind) in KINDS else scope.kind
     scope.dimensions = dimensions(scope.kind, flat[1])
@@ -90,7 +91,7 @@ def _records(key: str, raw: Any, at: At) -> list[Any]:
         at.fault(f"is {quoted(raw)}, but must be a list")
     elif not raw:
         way_out = " List some, or give them with --stock or --stocks." if key == "stocks" else ""
-        at.scope.faults.add(at.place, f"the job has no {key}.{way_out}")
+        at.scope.faults.add(at.place, f"the job has no {key}.{way_out}", code="missing", path=key)
     elif len(raw) > limits.ROWS:
         at.fault(f"has {len(raw):,} entries, but may have at most {limits.ROWS:,}. Split the job")
     else:
@@ -157,10 +158,10 @@ class _Reader:
         places: dict[str, str] = {}
         result = []
         for index, raw in enumerate(records):
-            at = At(self.scope)
+            at = At(self.scope, root=f"{noun}s[{index}]")
             if isinstance(raw, InUnit):
                 at, raw = at.in_unit(raw.unit), raw.value
-            at.place = place_of(raw) or f"{noun}s[{index}]"
+            at.place = place_of(raw) or at.root
             if not isinstance(raw, Mapping):
                 at.fault(f"each {noun} is a map such as {{width: 1200}}, but this is {quoted(raw)}")
                 continue
@@ -168,9 +169,12 @@ class _Reader:
             raw = raw if named else amended(raw, id=f"{noun[0]}{index + 1}")
             name = raw[named or "id"]
             at.owner = f"{noun} {quoted(name)}"
-            values = form.fields(self._along_a_line(raw, at) if self.scope.kind == "linear" else raw, at)
+            raw, per_length = per_length_fields(raw, at) if _has(raw, "roll") else (raw, {})
+            values = form.fields(self._along_a_line(raw, at) if self.scope.kind == "linear" else raw, at) | per_length
+            check_sheet_fields(values, at)
             if values["id"] in places:
-                at.fault(f"has the same id as the {noun} at {places[values['id']]}. Give each its own")
+                first = places[values["id"]]
+                at.fault(f"has the same id as the {noun} at {first}. Give each its own", "duplicate", "id")
             elif values["id"] is not INVALID:
                 places[values["id"]] = at.place
             self._check_length(cls, values, at)
@@ -186,18 +190,21 @@ class _Reader:
             if isinstance(raw[key], list | tuple):
                 raw = amended(raw, **{key: list(map(_length_as_width, raw[key]))})
         renamed = _length_as_width(raw)
-        self.says_length |= renamed is not raw
+        if renamed is not raw:
+            self.says_length, at.spelling = True, ("width", _written(raw, "length") or "length")
         return renamed  # type: ignore[no-any-return]
 
     def _check_length(self, cls: type, values: dict[str, Any], at: At) -> None:
         kind = self.scope.kind
         needed = kind == "sheet" or (kind == "corrugator" and cls is Order)
-        if needed and "length" not in values:
-            at.fault(f"has no length, which a {kind} job needs")
+        if needed and "length" not in values and not values.get("roll"):
+            at.fault(f"has no length, which a {kind} job needs", "missing", "length")
         elif kind == "linear" and "length" in values:
-            at.fault("has a width and a length, but a linear job cuts only one. Drop the other, or change the kind")
+            fault = "has a width and a length, but a linear job cuts only one. Drop the other, or change the kind"
+            at.fault(fault, key="length")
         elif kind == "corrugator" and not needed and "length" in values:
-            at.fault("has a length, but a corrugator's stock is a web. Give the length that there is as available")
+            fault = "has a length, but a corrugator's stock is a web. Give the length that there is as available"
+            at.fault(fault, key="length")
         if kind == "corrugator" and "time" in values:
             at.fault("has a time, but a corrugator's run takes its length over its speed. Set corrugator.speed")
 
@@ -205,14 +212,14 @@ class _Reader:
         for key, flaws in (("zones", stock.zones), ("defects", stock.defects)):
             for index, flaw in enumerate(flaws):
                 if problem := self._flaw_problem(stock, flaw, zone=key == "zones"):
-                    At(at.scope, at.place, f"{key}[{index}]", at.owner).fault(problem)
+                    At(at.scope, at.place, f"{key}[{index}]", at.owner, at.root).fault(problem)
 
     def _flaw_problem(self, stock: Stock, flaw: Flaw, zone: bool) -> str | None:
         if self.scope.kind == "corrugator":
             return "cannot be planned around on a corrugator. Give the stock's sound width instead"
         if zone != (flaw.grade is not None):
             return "has no grade" if zone else "has a grade, but nothing may be cut from a defect. Make it a zone"
-        if stock.length is None and (flaw.y or flaw.length is not None):
+        if stock.length is None and not stock.roll and (flaw.y or flaw.length is not None):
             return "has a y or a length, but its stock is no sheet. Give only x and width"
         sides = [("x", flaw.x + flaw.width, stock.width)]
         if stock.length is not None:
@@ -236,6 +243,10 @@ def _length_as_width(raw: Any) -> Any:
 
 def _check_range(order: Order, at: At) -> None:
     if order.min_quantity is not None and order.min_quantity > order.quantity:
-        at.fault(f"has a min_quantity of {order.min_quantity}, above its quantity of {order.quantity}")
+        at.fault(
+            f"has a min_quantity of {order.min_quantity}, above its quantity of {order.quantity}", key="min_quantity"
+        )
     if order.max_quantity is not None and order.max_quantity < order.quantity:
-        at.fault(f"has a max_quantity of {order.max_quantity}, below its quantity of {order.quantity}")
+        at.fault(
+            f"has a max_quantity of {order.max_quantity}, below its quantity of {order.quantity}", key="max_quantity"
+        )

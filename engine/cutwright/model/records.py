@@ -11,6 +11,7 @@ from attrs import field, frozen
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import setting
 from cutwright.model.moments import DurationForm, Moment, MomentForm
+from cutwright.model.sheet_fields import Edges, EdgeTrim, RollFlag, TrimForm
 
 
 @frozen(kw_only=True)
@@ -30,7 +31,9 @@ class Stock:
 
     id: str = setting("text", description="Its name in the plan; s1, s2 and so on if absent.")
     width: Fraction = setting("size", description="The size that is cut across.", positive=True)
-    length: Fraction | None = setting("size", None, "A sheet's length.", positive=True)
+    length: Fraction | None = setting("size", None, "A sheet's length; on a roll, the most for a run.", positive=True)
+    roll: bool | None = setting(RollFlag(), None, "Sheets: it is cut to length; cost and available go by length.")
+    edge_trim: Fraction | EdgeTrim | None = setting(TrimForm(), None, "Sheets: this stock's own limits.edge_trim.")
     cost: Fraction | None = setting("stock price", None, "Per stock cut; on a corrugator, per unit of length run.")
     material_cost: Fraction = setting("rate", 0, "Per unit of size that becomes pieces.")
     trim_cost: Fraction | None = setting("rate", None, "This stock's own costs.trim.")
@@ -62,6 +65,8 @@ class Order:
     destination: str | None = setting("text", None, "Where it is shipped, for freight.")
     grade: int = setting("count", 1, "The worst grade that it accepts.", positive=True, most=QUANTITY)
     rotate: bool = setting("flag", True, "Sheets: whether a piece may be turned.")
+    edges: Edges | None = setting(Edges, None, "Sheets: the band on each edge.")
+    grain_match: str | None = setting("text", None, "Sheets: orders that share this lie end to end, one of each.")
     due: Moment | None = setting(MomentForm(), None, "When it must be finished. A date alone means that day's end.")
     release: Moment | None = setting(MomentForm(), None, "No run that makes it starts before this.")
     late_cost: Fraction | None = setting("hourly", None, "This order's own costs.lateness, per hour.")

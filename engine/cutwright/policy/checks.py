@@ -27,31 +27,47 @@ def check_time(job: Job, policy: Policy, merged: Merger) -> None:
         merged.scope.faults.add(place, "a timed corrugator plan needs a speed. Set corrugator.speed, such as 250 m/min")
 
 
+def counted_in_stocks(job: Job, policy: Policy) -> bool:
+    """Whether the largest stock costs 1, for want of money. A stock that is free, such as an offcut, names no money."""
+    costs = {stock.cost for stock in job.stocks}
+    return policy.costs.stock is None and None in costs and not any(costs)
+
+
 def refuse_unpriced(job: Job, policy: Policy, merged: Merger) -> None:
     """Raises InputError if a plan could not be costed."""
     faults = merged.scope.faults
     unpriced = [stock for stock in job.stocks if stock.cost is None] if policy.costs.stock is None else []
-    if unpriced and len(unpriced) < len(job.stocks):
+    path = f"stocks[{job.stocks.index(unpriced[0])}].cost" if unpriced else ""
+    if unpriced and any(stock.cost for stock in job.stocks):
         names = listed([quoted(stock.id) for stock in unpriced])
         faults.add(
             unpriced[0].place,
             f"some stocks have a cost, but not {names}. Give every stock one, or set costs.stock to price the rest",
+            code="missing",
+            path=path,
         )
     elif unpriced and job.kind == "corrugator":
         faults.add(
             unpriced[0].place,
             "a corrugator job needs the cost of its board. Give each stock a cost per length, "
             "or set costs.stock, as in --set costs.stock=0.42/m2",
+            code="missing",
+            path=path,
         )
     if job.kind == "corrugator" and policy.costs.machine_hour and policy.corrugator.speed is None:
         place = place_of(merged.sections["costs"], "machine_hour")
-        faults.add(place, "costs.machine_hour needs a speed. Set corrugator.speed, such as 250 m/min")
+        faults.add(
+            place,
+            "costs.machine_hour needs a speed. Set corrugator.speed, such as 250 m/min",
+            code="missing",
+            path="policy.corrugator.speed",
+        )
     faults.check()
 
 
 def warnings(job: Job, policy: Policy, merged: Merger) -> Iterator[str]:
     """What is allowed, but is usually a mistake."""
-    if policy.costs.stock is None and all(stock.cost is None for stock in job.stocks):
+    if counted_in_stocks(job, policy):
         yield from _money_among_stocks(job, policy)
     yield from _about_time(job, policy)
     remnants = merged.sections.get("remnants", {})
@@ -93,7 +109,7 @@ def _money_among_stocks(job: Job, policy: Policy) -> Iterator[str]:
     """Where the largest stock costs 1, a charge above that for one change or one piece was surely meant as money."""
     costs = policy.costs
     charges = {key: getattr(costs, key) for key in ("pattern_change", "slitter_change", "stock_change", "overrun")}
-    charges |= {key: getattr(costs, key) or 0 for key in ("open_orders", "order_spread")}
+    charges |= {key: getattr(costs, key) or 0 for key in ("open_orders", "order_spread", "plan_change")}
     charges["underrun"] = costs.underrun
     charges["freight"] = max((rate for lanes in costs.freight.values() for rate in lanes.values()), default=0)
     large = [f"costs.{key} is {to_json(charge)}" for key, charge in charges.items() if charge > 1]

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 
 from attrs import evolve
 
+from cutwright.basics.errors import about
 from cutwright.fields.forms import ListOf, Text
-from cutwright.fields.reading import INVALID, At, Scope
+from cutwright.fields.reading import INVALID, At, Form, Scope
 from cutwright.fields.settings import Record
 from cutwright.fields.source import Placed, quoted
 from cutwright.model.job import Job
 from cutwright.model.job_reading import dimensions
+from cutwright.policy.banding import BANDING
 from cutwright.policy.checks import check_time, refuse_unpriced, warnings
 from cutwright.policy.merging import Merger
 from cutwright.policy.sections import NOT_FOR, OPTIONAL, SECTIONS, Policy
+from cutwright.policy.sheet_checks import check_sheets
 from cutwright.policy.sources import Layer, Sources, override_documents
 from cutwright.rules.rule import Rule
 
@@ -41,11 +44,12 @@ class Layers(NamedTuple):
         """Give the policy in the job's unit. Raises InputError with every fault, each at its file and line."""
         merged = self.merge(rule_types, sections)
         faults, kind = merged.scope.faults, self.job.kind
-        top, values = At(merged.scope, "policy"), {}
-        built_in = {name for name, form in merged.forms.items() if form.cls is SECTIONS.get(name)}
+        top, values = At(merged.scope, "policy", root="policy"), {}
+        built_in = {name for name, form in merged.forms.items() if form is BANDING or _is_built_in(name, form)}
         for name, form in merged.forms.items():
             values[name] = top.key(merged.sections, name).read(form, merged.sections.get(name, {}))
-            if kind in NOT_FOR.get(name, ()) or (name in OPTIONAL and name in built_in and name not in merged.sections):
+            idle = kind in NOT_FOR.get(name, ()) or (form is BANDING and kind != "sheet")
+            if idle or (name in OPTIONAL and name in built_in and name not in merged.sections):
                 del values[name]
         rules = tuple(_read_rule(name, raw, merged) for name, raw in merged.rules.items())
         faults.check()
@@ -59,13 +63,18 @@ class Layers(NamedTuple):
         )
         if self.job.stocks:
             check_time(self.job, policy, merged)
+            check_sheets(self.job, policy, merged)
             refuse_unpriced(self.job, policy, merged)
             policy = evolve(policy, warnings=tuple(warnings(self.job, policy, merged)))
         return policy
 
 
+def _is_built_in(name: str, form: Form) -> bool:
+    return isinstance(form, Record) and form.cls is SECTIONS.get(name)
+
+
 def _read_rule(name: str, raw: Placed, merged: Merger) -> Any:
-    at = At(merged.scope, raw.place, owner=f"rule {quoted(name)}")
+    at = At(merged.scope, raw.place, owner=f"rule {quoted(name)}", root=merged.addresses[name])
     keys = [key for key in merged.types if key in raw]
     if len(keys) > 1:
         return at.fault(f"has both {keys[0]} and {keys[1]}. Make two rules of it")
@@ -74,6 +83,7 @@ def _read_rule(name: str, raw: Placed, merged: Merger) -> Any:
     return at.read(Record(merged.types[keys[0]]), raw)
 
 
+@about("policy")
 def gather_layers(
     job: Job,
     policy: str | os.PathLike[str] | Mapping[str, Any] | None = None,
@@ -95,7 +105,10 @@ def gather_layers(
         raw, place = layer.get("plugins")
         if raw is None and "plugins" in layer.document:
             plugins.clear()
-        elif raw is not None and (names := At(scope, place, "plugins").read(ListOf(Text()), raw)) is not INVALID:
+        elif (
+            raw is not None
+            and (names := At(scope, place, "plugins", root="policy").read(ListOf(Text()), raw)) is not INVALID
+        ):
             plugins += names
     scope.faults.check()
     return Layers(job, layers, tuple(dict.fromkeys(plugins)))

@@ -12,26 +12,30 @@ from cutwright.fields.forms import Format, MapOf, Text, Unit
 from cutwright.fields.reading import INVALID, At, Form, Scope
 from cutwright.fields.settings import Record, settings_of
 from cutwright.fields.source import InUnit, Placed, amended, key_of, nearest, place_of, quoted
+from cutwright.policy.banding import BANDING
 from cutwright.policy.sections import POLICY_FORMAT
 from cutwright.policy.sources import Layer
 from cutwright.rules.rule import Rule
 
 HEADING = ("$schema", "format", "extends", "unit", "plugins")
+_NAMELESS = "has no name, which every rule needs"
 
 
 class Merger:
     """`sections` and `rules` hold the layers added so far."""
 
     def __init__(self, sections: Mapping[str, type], rule_types: Sequence[type[Rule]], scope: Scope) -> None:
-        self.forms = {name: Record(cls) for name, cls in sections.items()}
+        self.forms: dict[str, Form] = {"banding": BANDING} | {name: Record(cls) for name, cls in sections.items()}
         self.types = {rule_type.key: rule_type for rule_type in rule_types}
         self.scope = scope
         self.sections = Placed()
         self.rules: dict[str, Placed] = {}
+        self.addresses: dict[str, str] = {}
+        """Rule name → its address in the last layer that has it, such as `policy.rules[2]`."""
         self._unit: str | None = None
 
     def add(self, layer: Layer) -> None:
-        top = At(self.scope, layer.place)
+        top = At(self.scope, layer.place, root="policy")
         known = [*HEADING, *self.forms, "rules"]
         entries = list(top.entries(self._without_misplaced(layer.document, known, top), known))
         self._unit = None
@@ -48,12 +52,14 @@ class Merger:
 
     def _without_misplaced(self, document: Mapping[str, Any], known: list[str], top: At) -> Mapping[str, Any]:
         """A key such as `kerf` at the top is no slip of the finger: say which section it belongs in."""
-        homes = {key: name for name, form in self.forms.items() for key in settings_of(form.cls)}
+        records = {name: form.cls for name, form in self.forms.items() if isinstance(form, Record)}
+        homes = {key: name for name, cls in records.items() for key in settings_of(cls)}
         kept = amended(document)
         for key in document:
             if key_of(key) not in known and not nearest(str(key), known) and (near := nearest(str(key), homes)):
                 place = place_of(document, key) or top.place
-                self.scope.faults.add(place, f'unknown key {quoted(key)}. Did you mean "{homes[near]}.{near}"?')
+                sentence = f'unknown key {quoted(key)}. Did you mean "{homes[near]}.{near}"?'
+                self.scope.faults.add(place, sentence, code="unknown_key", path=f"policy.{key}")
                 del kept[key]
         return kept
 
@@ -71,7 +77,8 @@ class Merger:
                 for name, value in raw.items():
                     self._put(below, str(name), form.item, value, at.key(raw, name))
             target[key] = below
-            if not below and at.path != "time":  # even with no key, that section makes a plan timed
+            # Even with no key, a time section makes a plan timed, and a band is described.
+            if not below and at.path != "time" and form is not BANDING.item:
                 del target[key]
         else:
             target[key] = InUnit(raw, self._unit)
@@ -87,9 +94,9 @@ class Merger:
             for index, rule in enumerate([raw] if isinstance(raw, Mapping) else raw):
                 where = at.item(index, rule)
                 name = Layer(rule, "").get("name")[0] if isinstance(rule, Mapping) else None
-                name = where.fault("has no name, which every rule needs") if name is None else where.read(Text(), name)
+                name = where.fault(_NAMELESS, "missing", "name") if name is None else where.read(Text(), name)
                 if name in seen:
-                    where.fault(f"is a second rule named {quoted(name)}. Give each its own name")
+                    where.fault(f"is a second rule named {quoted(name)}. Give each its own name", "duplicate", "name")
                 elif name is not INVALID:
                     seen.add(name)
                     self._add_rule(name, rule, where)
@@ -97,7 +104,8 @@ class Merger:
             at.fault(f"is {quoted(raw)}, but must be a list of rules")
 
     def _add_rule(self, name: str, raw: Any, at: At) -> None:
-        at = At(self.scope, at.place, owner=f"rule {quoted(name)}")
+        self.addresses[name] = at.address
+        at = At(self.scope, at.place, owner=f"rule {quoted(name)}", root=at.address)
         if raw is None:
             self.rules.pop(name, None)
             return

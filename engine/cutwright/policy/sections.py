@@ -11,11 +11,14 @@ from attrs import field, frozen
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import Record, setting
 from cutwright.model.moments import DurationForm
+from cutwright.model.sheet_fields import TrimForm
+from cutwright.policy.banding import BANDING, Band, LengthRate
 from cutwright.rules.rule import Rule
 
 POLICY_FORMAT = "cutwright.policy/1"
 
 _LINEAR, _SHEET, _CORRUGATOR = ("linear",), ("sheet",), ("corrugator",)
+_SHEETS_ONLY = _LINEAR + _CORRUGATOR
 
 
 def _limit(default: int | None, description: str, not_for: tuple[str, ...] = ()) -> Any:
@@ -37,6 +40,7 @@ class Costs:
     stock: Fraction | None = setting("rate", None, "Per unit of size, for stocks that give no cost.")
     trim: Fraction = setting("rate", 0, "Per unit of size that becomes neither piece nor remnant.")
     pattern_change: Fraction = setting("money", 0, "Per run, the first included.")
+    plan_change: Fraction | None = setting("money", None, "Per run whose stock and pieces no previous run had.")
     slitter_change: Fraction = setting("money", 0, "Per knife moved.", not_for=_SHEET)
     stock_change: Fraction = setting("money", 0, "Per stock used at all; on a corrugator, per stock and material.")
     machine_hour: Fraction = setting("hourly", 0, "Per hour of corrugator time.", not_for=_LINEAR + _SHEET)
@@ -46,6 +50,9 @@ class Costs:
     lateness: Fraction | None = setting("hourly", None, "Per order and hour late; if absent, none may be late.")
     open_orders: Fraction | None = setting("money", None, "Per order that is open at each machine's peak.")
     order_spread: Fraction | None = setting("money", None, "Per run that passes over an open order.")
+    cycle: Fraction | None = setting("money", None, "Per cycle of the saw: see sheet.book.", not_for=_SHEETS_ONLY)
+    cut: Fraction | None = setting("money", None, "Per cut in each cycle of the saw.", not_for=_SHEETS_ONLY)
+    cut_length: Fraction | None = setting(LengthRate(), None, "Per length sawn in each cycle.", not_for=_SHEETS_ONLY)
     freight: Mapping[str, Mapping[str, Fraction]] = setting(
         {str: {str: "money"}}, {}, "Site → destination → per piece. A missing lane cannot ship."
     )
@@ -56,7 +63,8 @@ class Limits:
     """What the machine can do."""
 
     kerf: Fraction = setting("size", 0, "What a cut takes between neighbours.", not_for=_CORRUGATOR)
-    edge_trim: Fraction = setting("size", 0, "What comes off each edge.")
+    edge_trim: Any = setting(TrimForm(), 0, "What comes off each edge.")
+    """A Fraction, or an EdgeTrim."""
     max_trim: Fraction | None = setting("trim", None, "Per pattern: an area on a sheet, side trim on a corrugator.")
     max_pieces: int | None = _limit(None, "Pieces per pattern.")
     max_orders: int | None = _limit(None, "Distinct orders per pattern.")
@@ -92,6 +100,12 @@ class Sheet:
     stages: int | None = _limit(None, "The most stages of guillotine cuts.")
     trimming: bool = setting("flag", True, "Whether a last cut may trim a piece without counting as a stage.")
     first_cut: str = setting(("any", "along_length", "along_width"), "any", "The direction of the first stage.")
+    book: int | None = _limit(None, "The most sheets that the saw cuts in one cycle; 1 if absent.")
+    min_waste: Fraction | None = setting("size", None, "The narrowest waste that a cut may leave.")
+    max_crosscut: Fraction | None = setting("size", None, "The longest cut of stage 2.", positive=True)
+    min_strip: Fraction | None = setting("size", None, "The narrowest strip that stage 1 may make.")
+    max_strip: Fraction | None = setting("size", None, "The widest strip that stage 1 may make.", positive=True)
+    sizes: str | None = setting(("raw", "finished"), None, "Finished sizes include the edge bands; raw if absent.")
 
 
 @frozen(kw_only=True)
@@ -126,7 +140,7 @@ SECTIONS: dict[str, type] = {
     "corrugator": Corrugator,
     "search": Search,
 }
-NOT_FOR = {"remnants": _CORRUGATOR, "sheet": _LINEAR + _CORRUGATOR, "corrugator": _LINEAR + _SHEET}
+NOT_FOR = {"remnants": _CORRUGATOR, "sheet": _SHEETS_ONLY, "corrugator": _LINEAR + _SHEET}
 """The kinds of job on which a whole section has no effect."""
 OPTIONAL = ("time", "remnants")
 """The sections that are None unless a layer gives them."""
@@ -144,6 +158,7 @@ class Policy:
     remnants: Remnants | None = None
     rules: tuple[Rule, ...] = ()
     sheet: Sheet = Sheet()
+    banding: Mapping[str, Band] = field(factory=dict, hash=False)
     corrugator: Corrugator = Corrugator()
     search: Search = Search()
     sections: Mapping[str, Any] = field(factory=dict, hash=False)
@@ -160,6 +175,7 @@ class Policy:
             **({"unit": self.unit} if self.unit else {}),
             "plugins": list(self.plugins),
             **{name: self._write(section) for name, section in (sections | dict(self.sections)).items() if section},
+            **({"banding": BANDING.write(self.banding)} if self.banding else {}),
             "rules": list(map(self._write, self.rules)),
         }
 

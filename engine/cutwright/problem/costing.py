@@ -15,12 +15,15 @@ from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.schedule import SCHEDULE_TERMS
 from cutwright.problem.schedule import web_speed as web_speed
+from cutwright.problem.sheet_sizes import band_cost
 
 ZERO = Fraction(0)
 BUILT_IN_TERMS = (
     "stock", "material", "trim", "freight", "machine_hour", "pattern_change", "slitter_change", "stock_change",
     "overrun", "underrun", "shortage", "rules", "remnants", "value",
 )  # fmt: skip
+SHEET_TERMS = ("cycle", "cut", "cut_length", "banding")
+"""A plugin's term may share one of these names, and then adds to it."""
 Charges = Iterator[tuple[str, Fraction]]
 
 
@@ -61,7 +64,9 @@ def deviations(problem: Problem, demand: Demand, made: Ints) -> dict[str, Ints]:
 
 
 def _summed(problem: Problem, *sources: Charges) -> dict[str, Fraction]:
-    totals = dict.fromkeys((*BUILT_IN_TERMS, *SCHEDULE_TERMS, *(term.name for term in problem.terms)), ZERO)
+    totals = dict.fromkeys(
+        (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *SHEET_TERMS, *(term.name for term in problem.terms)), ZERO
+    )
     for source in sources:
         for name, amount in source:
             if amount:
@@ -82,16 +87,18 @@ def _cutting(problem: Problem, runs: Sequence[Run]) -> Charges:
         for run in group:
             made.update(problem.made(run))
         pieces = [(problem.order(order), n) for order, n in made.items()]
-        used = sum(run.count for run in group)
+        size = sum(problem.kind.size_cut(stock, run.pattern.layout) * run.count for run in group)
         good = sum(order.size * n for order, n in pieces)
         kept = sum(run.pattern.layout.kept() * run.count for run in group)
-        yield "stock", tariff.stock * used
+        yield "stock", tariff.stock * size / stock.size
         yield "material", tariff.material * good
-        yield "trim", tariff.trim * (stock.size * used - good - kept)
+        yield "trim", tariff.trim * (size - good - kept)
         yield "remnants", -tariff.credit * kept
         for order, n in pieces:
             if freight := tariff.freight(order):
                 yield "freight", freight * n
+            if order.source.edges:
+                yield "banding", band_cost(order.source, problem.policy) * n
             if order.source.value:
                 yield "value", -order.source.value * n
             for term in problem.terms:
@@ -106,6 +113,8 @@ def _own_charges(problem: Problem, run: Run) -> Charges:
             yield "rules", rule.penalty * times
     if problem.kind.continuous and (speed := web_speed(problem, min(problem.order(o).length for o in pattern.counts))):
         yield "machine_hour", problem.policy.costs.machine_hour * run.count / speed / 60
+    for name, amount in problem.kind.cycle_charges(problem, problem.stock(pattern.stock), pattern.layout).items():
+        yield name, amount * -(-run.count // problem.book)
     for term in problem.terms:
         if term.per_pattern:
             yield term.name, Fraction(term.per_pattern(pattern)) * times

@@ -19,7 +19,7 @@ class Demand:
     high: Ints
     """The most that may be made."""
     available: Ints
-    """Stocks left (on a corrugator, length in ticks), or UNLIMITED."""
+    """Stocks left (of a roll and on a corrugator, length in ticks), or UNLIMITED."""
 
     def less(self, made: Ints, used: Ints) -> Demand:
         """What remains once so many pieces are made from so much stock."""

@@ -92,6 +92,11 @@ class Problem(ScaledJob):
     def run_multiple(self) -> int:
         return self.policy.limits.run_multiple
 
+    @property
+    def book(self) -> int:
+        """The most stocks that are cut in one cycle."""
+        return self.policy.sheet.book or 1
+
     def made(self, run: Run) -> dict[str, int]:
         """Order id → pieces that the run makes."""
         if self.kind.continuous:
@@ -99,10 +104,12 @@ class Problem(ScaledJob):
         return {order: n * run.count for order, n in run.pattern.counts.items()}
 
     def tally(self, runs: Iterable[Run]) -> tuple[Ints, Ints]:
-        """The pieces made, by order index, and the stock used, by stock index."""
+        """The pieces made, by order index, and the stock used, by stock index: of a roll, its length."""
         made, used = [0] * len(self.orders), [0] * len(self.stocks)
         for run in runs:
-            used[self.stock(run.pattern.stock).index] += run.count
+            stock = self.stock(run.pattern.stock)
+            each = self.kind.size_cut(stock, run.pattern.layout) // stock.width if stock.source.roll else 1
+            used[stock.index] += run.count * each
             for order, n in self.made(run).items():
                 made[self.order(order).index] += n
         return np.array(made, np.int64), np.array(used, np.int64)
@@ -168,6 +175,18 @@ class Kind(ABC):
     def misfit(self, problem: Problem, order: ScaledOrder, stocks: Sequence[ScaledStock]) -> str | None:
         """If no piece of the order fits any of these stocks: why, and what would help, to follow `order "x" `."""
         return None
+
+    def size_cut(self, stock: ScaledStock, layout: Layout) -> int:
+        """The size of stock that one cut of the layout uses up. Only a roll's differs from `stock.size`."""
+        return stock.size
+
+    def breach(self, problem: Problem, stock: ScaledStock, layout: Layout) -> str | None:
+        """Why a limit of this kind's own forbids a layout that passes its `check`."""
+        return None
+
+    def cycle_charges(self, problem: Problem, stock: ScaledStock, layout: Layout) -> Mapping[str, Fraction]:
+        """Term → what each cycle of the machine costs. A cycle cuts up to `problem.book` stocks."""
+        return {}
 
     def check_sequence(self, problem: Problem, runs: Sequence[Run]) -> None:  # noqa: B027
         """Raise VerificationError if the runs may not follow each other like this."""

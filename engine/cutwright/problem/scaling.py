@@ -17,6 +17,7 @@ from cutwright.model.records import Flaw, Order, Stock
 from cutwright.policy.sections import Policy
 from cutwright.problem.demand import Demand
 from cutwright.problem.problem import Kind, Problem
+from cutwright.problem.sheet_sizes import ample_length, cut_size, further_sizes
 from cutwright.problem.terms import CostTerm
 
 if TYPE_CHECKING:
@@ -41,20 +42,25 @@ def scale_problem(job: Job, policy: Policy, kind: Kind, terms: Sequence[CostTerm
         return 1 if size is None else size.numerator * scale // size.denominator
 
     def scaled_order(index: int, order: Order) -> ScaledOrder:
-        width, length = ticks(order.width), ticks(order.length)
+        width, length = map(ticks, cut_size(order, policy))
         return ScaledOrder(index, order.id, width, length, width * length, order)
 
-    def scaled_flaw(flaw: Flaw, stock: Stock) -> ScaledFlaw:
-        length = ticks(stock.length) - ticks(flaw.y) if flaw.length is None else ticks(flaw.length)
+    def scaled_flaw(flaw: Flaw, stock_length: int) -> ScaledFlaw:
+        length = stock_length - ticks(flaw.y) if flaw.length is None else ticks(flaw.length)
         return ScaledFlaw(ticks(flaw.x), ticks(flaw.y), ticks(flaw.width), length, flaw.grade)
 
     def scaled_stock(index: int, stock: Stock) -> ScaledStock:
         width, length = ticks(stock.width), ticks(stock.length)
-        flaws = tuple(scaled_flaw(flaw, stock) for flaw in (*stock.zones, *stock.defects))
+        if stock.roll:
+            ample = min(ticks(ample_length(job, policy, stock, high.tolist())), MAX_TICKS[2])
+            length = ample if stock.length is None else min(length, ample)
+        flaws = tuple(scaled_flaw(flaw, length) for flaw in (*stock.zones, *stock.defects))
         return ScaledStock(index, stock.id, width, length, width * length, flaws, stock.machine or stock.site, stock)
 
-    per_unit = scale if kind.continuous else 1
-    available = [UNLIMITED if s.available is None else math.floor(s.available * per_unit) for s in job.stocks]
+    available = [
+        UNLIMITED if s.available is None else math.floor(s.available * (scale if kind.continuous or s.roll else 1))
+        for s in job.stocks
+    ]
     low, target, high = np.array([_quantities(order, policy) for order in job.orders], np.int64).T.copy()
     return Problem(
         job=job,
@@ -89,7 +95,7 @@ def _sizes(job: Job, policy: Policy, kind: Kind) -> Iterator[Fraction]:
             yield record.length
     for flaw in flaws:
         yield from (flaw.x, flaw.y)
-    yield from (policy.limits.kerf, policy.limits.edge_trim)
+    yield from (policy.limits.kerf, *further_sizes(job, policy))
     if policy.remnants:
         yield from (policy.remnants.min_width, policy.remnants.min_length)
     if kind.continuous and policy.limits.min_run:

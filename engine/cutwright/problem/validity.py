@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from attrs import evolve
@@ -18,48 +18,75 @@ class BreachError(VerificationError):
     """A layout that could be cut, but that a limit or a hard rule forbids."""
 
 
+Objection = Callable[[str, str, str], None]
+"""Hears of a breach: its code, its path in the plan and its sentence. If it returns, the check goes on to the next."""
+
+
+def _forbid(code: str, path: str, sentence: str) -> None:
+    raise BreachError(sentence)
+
+
+def _reject(code: str, path: str, sentence: str) -> None:
+    raise VerificationError(sentence)
+
+
 def make_pattern(problem: Problem, stock: ScaledStock, layout: Layout, pattern_id: str) -> Pattern:
     """Check a layout and cost it. Raises BreachError for a limit or rule, and VerificationError for its geometry."""
     if not isinstance(layout, problem.kind.layout):
         raise VerificationError(f"a {problem.kind.name} job needs a {problem.kind.layout.__name__}, not {layout!r}")
     layout.check(problem, stock)
+    return judge_layout(problem, stock, layout, pattern_id)
+
+
+def judge_layout(
+    problem: Problem, stock: ScaledStock, layout: Layout, pattern_id: str, breach: Objection = _forbid
+) -> Pattern:
+    """Cost a layout, whatever its geometry, and tell `breach` of each limit and hard rule that it breaks."""
     counts = layout.counts()
     if not counts:
         raise VerificationError("it has no pieces")
     tariff, continuous = problem.tariff(stock), problem.kind.continuous
     allowed, piece_costs = tariff.allowed, tariff.pieces
-    kept = layout.kept()
-    trim, cost, material = stock.size - kept, tariff.rough_base, None
+    if why := problem.kind.breach(problem, stock, layout):
+        raise BreachError(why)
+    kept, size = layout.kept(), problem.kind.size_cut(stock, layout)
+    trim, cost, material = size - kept, tariff.rough_base, None
+    if size != stock.size:
+        cost = float(tariff.base * size / stock.size)
+    if charges := problem.kind.cycle_charges(problem, stock, layout):
+        cost += float(sum(charges.values()) / problem.book)  # as in a full book, which is the least
     for order_id, n in counts.items():
         order = problem.order(order_id)
         if not allowed[order.index]:
-            raise BreachError(f'order "{order_id}" may not be cut here: {tariff.barred(order)}')
+            breach("barred", "", f'order "{order_id}" may not be cut here: {tariff.barred(order)}')
         if material and order.source.material not in (None, material):
-            raise BreachError(f'it mixes the materials "{material}" and "{order.source.material}"')
+            breach("material", "", f'it mixes the materials "{material}" and "{order.source.material}"')
         material = material or order.source.material
         trim -= n * (order.width if continuous else order.size)
         cost += n * piece_costs.item(order.index)
-    _check_limits(problem, counts, trim)
+    _check_limits(problem, counts, trim, breach)
     if kept:
         cost -= float(tariff.remnant * kept)
-    broken, penalty = _broken_rules(problem, stock, counts)
+    broken, penalty = _broken_rules(problem, stock, counts, breach)
     pattern = Pattern(pattern_id, stock.id, counts, layout, trim, penalty + (0.0 if continuous else cost), broken)
     if extra := sum(Fraction(term.per_pattern(pattern)) for term in problem.terms if term.per_pattern):
         return evolve(pattern, cost=pattern.cost + float(extra))
     return pattern
 
 
-def _check_limits(problem: Problem, counts: dict[str, int], trim: int) -> None:
+def _check_limits(problem: Problem, counts: dict[str, int], trim: int, breach: Objection) -> None:
     limits = problem.policy.limits
     if limits.max_pieces and sum(counts.values()) > limits.max_pieces:
-        raise BreachError(f"it has more pieces than limits.max_pieces ({limits.max_pieces})")
+        breach("max_pieces", "", f"it has more pieces than limits.max_pieces ({limits.max_pieces})")
     if limits.max_orders and len(counts) > limits.max_orders:
-        raise BreachError(f"it has more orders than limits.max_orders ({limits.max_orders})")
+        breach("max_orders", "", f"it has more orders than limits.max_orders ({limits.max_orders})")
     if trim > problem.max_trim:
-        raise BreachError(f"it has more trim than limits.max_trim ({float(limits.max_trim or 0):.10g})")
+        breach("max_trim", "", f"it has more trim than limits.max_trim ({float(limits.max_trim or 0):.10g})")
 
 
-def _broken_rules(problem: Problem, stock: ScaledStock, counts: dict[str, int]) -> tuple[tuple[str, ...], float]:
+def _broken_rules(
+    problem: Problem, stock: ScaledStock, counts: dict[str, int], breach: Objection
+) -> tuple[tuple[str, ...], float]:
     if not problem.policy.rules:
         return (), 0.0
     pieces = [(problem.order(order).source, n) for order, n in counts.items()]
@@ -67,34 +94,48 @@ def _broken_rules(problem: Problem, stock: ScaledStock, counts: dict[str, int]) 
     broken = [rule for rule in problem.policy.rules if rule.name in names or rule.broken(stock.source, pieces)]
     for rule in broken:
         if rule.penalty is None:
-            raise BreachError(f'it breaks rule "{rule.name}"')
+            breach("rule", "", f'it breaks rule "{rule.name}"')
     return tuple(rule.name for rule in broken), float(sum(rule.penalty or 0 for rule in broken))
 
 
-def check_runs(problem: Problem, runs: Sequence[Run], *, complete: bool = True) -> None:
-    """Raise VerificationError unless these runs of valid patterns make a plan or, if not `complete`, a plan's start."""
+def check_runs(problem: Problem, runs: Sequence[Run], *, complete: bool = True, breach: Objection = _reject) -> None:
+    """Raise VerificationError unless these runs of valid patterns make a plan or, if not `complete`, a plan's start.
+
+    Given `breach`, it tells that of each fault instead.
+    """
     if len(runs) > problem.max_patterns:
-        raise VerificationError(f"it has {len(runs)} runs, and limits.max_patterns allows {problem.max_patterns}")
+        breach(
+            "max_patterns", "runs", f"it has {len(runs)} runs, and limits.max_patterns allows {problem.max_patterns}"
+        )
+    amount = "length" if problem.kind.continuous else "count"
     for position, run in enumerate(runs, 1):
         if type(run.count) is not int and not (problem.kind.continuous and isinstance(run.count, Fraction)):
             raise VerificationError(f"run {position}: its count {run.count!r} is not a whole number")
         if run.count < problem.min_run:
-            raise VerificationError(f"run {position} is shorter than limits.min_run, or empty")
+            breach(
+                "min_run", f"runs[{position - 1}].{amount}", f"run {position} is shorter than limits.min_run, or empty"
+            )
         if not problem.kind.continuous and run.count % problem.run_multiple:
-            raise VerificationError(f"run {position}: its count is no multiple of limits.run_multiple")
+            sentence = f"run {position}: its count is no multiple of limits.run_multiple"
+            breach("run_multiple", f"runs[{position - 1}].count", sentence)
     made, used = problem.tally(runs)
     demand = problem.demand
     for i in (made > demand.high).nonzero()[0]:
-        raise VerificationError(f'order "{problem.orders[i].id}": {made[i]} made, at most {demand.high[i]} allowed')
+        sentence = f'order "{problem.orders[i].id}": {made[i]} made, at most {demand.high[i]} allowed'
+        breach("too_many", f"orders[{i}]", sentence)
     if complete and problem.policy.costs.shortage is None:
         for i in (made < demand.low).nonzero()[0]:
-            raise VerificationError(f'order "{problem.orders[i].id}": {made[i]} made, {demand.low[i]} needed')
+            breach("too_few", f"orders[{i}]", f'order "{problem.orders[i].id}": {made[i]} made, {demand.low[i]} needed')
     for k in (used > demand.available).nonzero()[0]:
-        raise VerificationError(f'more of stock "{problem.stocks[k].id}" is used than is available')
-    problem.kind.check_sequence(problem, runs)
+        breach("available", f"stocks[{k}]", f'more of stock "{problem.stocks[k].id}" is used than is available')
+    try:
+        problem.kind.check_sequence(problem, runs)
+    except VerificationError as fault:
+        breach("sequence", "runs", str(fault))
     if problem.schedule.steers:
         for overstep in problem.schedule.oversteps(problem.past, problem.slots(runs)):
-            raise VerificationError(overstep.message)
+            path = f"orders[{problem.order(overstep.orders[0]).index}]"
+            breach(overstep.code, "runs" if overstep.code == "max_open_orders" else path, overstep.message)
     for row in problem.rows:
         if row.load(problem, runs) > row.limit + 1e-9 * max(1, abs(row.limit)):
-            raise VerificationError(f'it exceeds the limit "{row.name}"')
+            breach("limit", "runs", f'it exceeds the limit "{row.name}"')

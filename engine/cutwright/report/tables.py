@@ -8,12 +8,14 @@ from typing import Any
 
 from attrs import frozen
 
+from cutwright.report.sheet_facts import band_note
 from cutwright.report.text import Figure, counted, named, number, percent, printable
 from cutwright.report.view import RunView, View
 
 _TERMS = {
     "machine_hour": "Machine time", "pattern_change": "Pattern changes", "slitter_change": "Knife moves",
     "stock_change": "Stock changes", "rules": "Rule penalties", "remnants": "Remnant credit", "value": "Piece value",
+    "plan_change": "New patterns", "cycle": "Saw cycles", "cut": "Cuts", "banding": "Edge bands",
 }  # fmt: skip
 
 
@@ -61,6 +63,10 @@ class Table:
 def verdict(view: View) -> str:
     """How good the plan is, in one sentence."""
     plan = view.document
+    if "breaches" in plan:
+        if count := len(plan["breaches"]):
+            return f"Invalid: {count:,} {'breach' if count == 1 else 'breaches'}. It was costed as it stands."
+        return f"{plan['status'].capitalize()}: it breaks nothing. No cheaper plan was looked for."
     if plan["status"] == "optimal":
         return "Optimal: no plan costs less."
     short = sum(order["shortage"] for order in plan["orders"])
@@ -95,6 +101,12 @@ def headline(view: View) -> dict[str, str]:
         totals["used"]
     )
     figures["Runs"] = number(len(view.runs))
+    if totals.get("roll_length"):
+        figures["Roll used"] = view.size(totals["roll_length"])
+    if totals.get("cuts"):
+        figures |= {"Cuts": number(totals["cuts"]), "Cut length": view.web(totals["cut_length"])}
+    if totals.get("cycles", totals["used"]) != totals["used"]:
+        figures["Cycles"] = number(totals["cycles"])
     if view.kind == "corrugator" and totals.get("minutes"):
         figures["Minutes"] = number(totals["minutes"])
     return figures
@@ -116,6 +128,7 @@ def run_facts(view: View, run: RunView) -> dict[str, str | None]:
         facts |= {
             "Size": view.size_of(run.stock),
             "Length" if view.continuous else "Count": view.used(fields["length" if view.continuous else "count"]),
+            "Cycles": number(fields["cycles"]) if view.kind == "sheet" and "cycles" in fields else None,
             "Trim": view.trim(fields["trim"]),
         }
     return facts | {"Yield": None if share is None else percent(share), "Cost": view.money(fields["cost"]["total"])}
@@ -157,6 +170,8 @@ def orders_table(view: View) -> Table:
         return {
             "Order": order.id,
             "Size": view.size_of(order),
+            "Bands": band_note(order) or None,
+            "Grain set": order.grain_match,
             "Material": order.material,
             "Grade": number(order.grade) if graded else None,
             "To": order.destination,
@@ -204,13 +219,14 @@ def stock_table(view: View) -> Table:
             )
         else:
             worth = view.money(price) if price else None
+        amount = view.size if view.stocks[entry["id"]].roll else view.used
         return {
             "Stock": entry["id"],
             "Size": view.size_of(view.stocks[entry["id"]]),
             "Material": view.stocks[entry["id"]].material,
             "Site": entry["site"],
-            "Used": view.used(entry["used"]),
-            "Available": view.used(entry["available"]) if limited else None,
+            "Used": amount(entry["used"]),
+            "Available": amount(entry["available"]) if limited else None,
             "Run cost": view.money(entry["cost"]),
             "Shadow price": worth,
         }
@@ -236,6 +252,11 @@ def remnants_table(view: View) -> Table:
     return Table.of("Remnants to keep", records)
 
 
+def bands_table(view: View) -> Table:
+    entries = view.totals.get("bands", ()) if view.kind == "sheet" else ()
+    return Table.of("Edge bands", ({"Band": entry["band"], "Length": view.web(entry["length"])} for entry in entries))
+
+
 def cost_table(view: View) -> Table:
     terms = dict(view.document["cost"])
     terms["total"] = terms.pop("total")
@@ -248,4 +269,5 @@ def cost_table(view: View) -> Table:
 
 def totals_tables(view: View) -> list[Table]:
     """Those of the plan's totals that have anything to say."""
-    return [table for make in (stock_table, sites_table, remnants_table, cost_table) if (table := make(view)).rows]
+    makers = stock_table, sites_table, remnants_table, bands_table, cost_table
+    return [table for make in makers if (table := make(view)).rows]

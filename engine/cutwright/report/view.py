@@ -10,12 +10,15 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cutwright.fields.notation import Notation, Style
+from cutwright.fields.reading import At, Scope
 from cutwright.model.plan import Plan, document_of
 from cutwright.model.records import Order, Stock
+from cutwright.model.sheet_fields import TrimForm
 from cutwright.report.colours import colouring
+from cutwright.report.sheet_facts import as_cut
 from cutwright.report.text import Figure, named, number, printable
 
 DRAWN_KINDS = ("linear", "corrugator", "sheet")
@@ -76,7 +79,8 @@ class View:
         self.kind = self.job.kind
         self.drawn = self.kind in DRAWN_KINDS
         limits, costs = (self.document["policy"].get(section, {}) for section in ("limits", "costs"))
-        self.kerf, self.edge_trim = (exact(limits.get(name) or 0) for name in ("kerf", "edge_trim"))
+        self.kerf = exact(limits.get("kerf") or 0)
+        self.edge_trim: Any = TrimForm().read(limits.get("edge_trim") or 0, At(Scope("sheet")))
         self.slits = self.kind == "corrugator" or bool(costs.get("slitter_change"))
         """Whether knives stay where they are set, so that it matters which of them move."""
         notation = self.job.notation or Notation(Style(self.job.unit))
@@ -87,14 +91,21 @@ class View:
         self.title = printable(self.job.name or "Cutting plan")
         self.totals: Mapping[str, Any] = self.document["totals"]
         self.stocks = {stock.id: stock for stock in self.job.stocks}
-        self.orders = {order.id: order for order in self.job.orders}
+        self.orders = {order.id: as_cut(order, self.document["policy"]) for order in self.job.orders}
+        """With the sizes that are cut. The job's own orders have the finished ones."""
         self.rank = {order.id: rank for rank, order in enumerate(self.job.orders)}
         self.runs = [self._run(place, run) for place, run in enumerate(self.document["runs"], 1)]
         self.continuous = self.kind == "corrugator" or any("count" not in run.fields for run in self.runs)
         self.flat = any(order.length is not None for order in self.job.orders)
-        self._areas = {order.id: _area(order) for order in self.job.orders}
+        self._areas = {order.id: _area(order) for order in self.orders.values()}
         self.size, self.entry, self.money = cache(self._size), cache(self._entry), cache(self._money)
         self._known_sizes: dict[tuple[int, bool], str] = {}
+
+    @cached_property
+    def alerts(self) -> list[str]:
+        """The plan's breaches and warnings, each as a sentence that says which it is."""
+        breaches = [f"Breach: {printable(breach['message'])}" for breach in self.document.get("breaches", ())]
+        return breaches + [f"Warning: {printable(warning)}" for warning in self.document["warnings"]]
 
     @cached_property
     def widest(self) -> float:
@@ -127,7 +138,8 @@ class View:
             ids = [piece.get("order") if isinstance(piece, dict) else None for piece in pieces]
             if all(isinstance(order, str) and order in self.orders for order in ids):
                 items = [Item(self.orders[str(order)], n, n * run["count"]) for order, n in Counter(ids).items()]
-        return RunView(place, self.stocks[run["stock"]], tuple(items), run)
+        stock = self.stocks[run["stock"]]
+        return RunView(place, evolve(stock, length=exact(run["length"])) if stock.roll else stock, tuple(items), run)
 
     def mark(self, order: str) -> str:
         """What stands for an order on a piece too small for its name."""

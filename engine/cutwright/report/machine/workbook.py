@@ -14,7 +14,7 @@ from cutwright.model.plan import Plan
 from cutwright.report import instructions, tables
 from cutwright.report.machine.cut_list import Value, cut_list
 from cutwright.report.tables import Table
-from cutwright.report.text import Figure, cells, printable
+from cutwright.report.text import Figure, cells
 from cutwright.report.view import View
 
 _WIDEST_COLUMN = 60
@@ -25,7 +25,7 @@ def render(plan: Plan) -> bytes:
     book.remove(book.active)
     summary: list[Sequence[Value]] = [(instructions.subtitle(view), None), ("Status", tables.verdict(view))]
     summary += [(_with_unit(name, [value]), value) for name, value in tables.headline(view).items()]
-    summary += [("Warning", printable(warning)) for warning in view.document["warnings"]]
+    summary += [alert.split(": ", 1) for alert in view.alerts]
     sheet = _add_sheet(book, "Summary", [view.title, ""], summary)
     sheet.auto_filter.ref = None
     for cell in sheet["B"]:

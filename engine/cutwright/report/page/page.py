@@ -43,7 +43,7 @@ def _body(view: View) -> Iterator[str]:
     yield f'<header><p class="muted">{escape(instructions.subtitle(view))}</p><h1>{escape(isolated(view.title))}</h1>'
     yield f'<p class="verdict {plan["status"]}">{escape(tables.verdict(view))}</p>'
     yield _figures(tables.headline(view), "headline")
-    yield from (f'<p class="warning">{escape(printable(warning))}</p>' for warning in plan["warnings"])
+    yield from (f'<p class="warning">{escape(alert.removeprefix("Warning: "))}</p>' for alert in view.alerts)
     yield '</header><main><div class="totals">'
     if (shortages := tables.shortages_table(view)).rows:
         yield _section(view, shortages, "shortages")

@@ -17,7 +17,7 @@ _NARROWEST_BAR, _WIDEST_BAR = 36, 100
 _MOST_ORDERS, _NARROWEST_NAME = 40, 11
 _SPARE = ("Yield", "Allowed", "Cost", "Over/under", "Runs", "Site", "Material")
 """The columns that a narrow screen does without, in the order that they go."""
-_STATUS_STYLES = {"optimal": "bold green", "feasible": "bold", "partial": "bold red"}
+_STATUS_STYLES = {"optimal": "bold green", "feasible": "bold", "partial": "bold red", "invalid": "bold red"}
 _ASCII = str.maketrans({"×": "x", "–": "-", "…": "~", "²": "2", "·": ".", "▏": "|", "░": ".", "■": "*"})
 
 
@@ -59,8 +59,8 @@ def _lines(view: View, screen: int | None = None) -> Iterator[Line]:
     for table in (_orders(view, screen), *tables.totals_tables(view), tables.shortages_table(view)):
         if table.rows:
             yield from _table(view, table, screen)
-    for warning in view.document["warnings"]:
-        yield from _paragraph(f"Warning: {printable(warning)}".split(), "yellow", screen)
+    for alert in view.alerts:
+        yield from _paragraph(alert.split(), "yellow", screen)
     yield from _paragraph(tables.verdict(view).split(), _STATUS_STYLES[view.document["status"]], screen)
     figures = [f"{name.lower()} {value}" for name, value in tables.headline(view).items()]
     yield from _paragraph(listed([figures[0][0].upper() + figures[0][1:], *figures[1:]]), "", screen)
