@@ -14,6 +14,7 @@ from attrs import evolve, field, frozen
 from cutwright.fields.forms import json_data
 from cutwright.fields.notation import Notation, Style
 from cutwright.fields.settings import Record
+from cutwright.model.doubts import Doubt
 from cutwright.model.job_reading import JOB_FORMAT, read_job_fields
 from cutwright.model.machines import Machine
 from cutwright.model.moments import StartForm
@@ -35,6 +36,8 @@ class Job:
     policy: Any = field(default=None, hash=False)
     """The job's own policy, unresolved: a map, a shipped policy's name, a path, or None."""
     notes: tuple[str, ...] = field(default=(), eq=False)
+    doubts: tuple[Doubt, ...] = field(default=(), eq=False, repr=False)
+    """What reading a table left open; a plan warns of those that bear on it."""
     notation: Notation | None = field(default=None, eq=False, repr=False)
     says_length: bool = field(default=False, eq=False, repr=False)
     """Whether a linear job calls its sizes lengths, as people who cut bars do."""

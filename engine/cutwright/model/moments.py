@@ -148,7 +148,7 @@ def minutes_after(start: datetime | None, moment: Moment, *, day_ends: bool = Fa
     if not isinstance(moment, date):
         return moment
     if start is None:
-        raise Refusal("but the job has no start to count from. Give it one, as in start: 2027-01-04T06:00+01:00")
+        raise Refusal("but the job has no start to count from. Give it a start, or use --start 2027-01-04T06:00")
     if not isinstance(moment, datetime):
         moment = datetime.combine(moment + timedelta(days=day_ends), time(), start.tzinfo)
     elif moment.tzinfo is None and start.tzinfo is not None:

@@ -10,10 +10,12 @@ from attrs import fields_dict
 from cutwright.fields.numbers import to_json
 from cutwright.fields.source import folded, listed, nearest, place_of, quoted
 from cutwright.model.dates import check_dates
+from cutwright.model.doubts import refuse_unread_dates
 from cutwright.model.job import Job
 from cutwright.model.records import Order, Stock
 from cutwright.policy.merging import Merger
 from cutwright.policy.sections import Policy
+from cutwright.rules.measure import Measure
 from cutwright.rules.selector import FIELDS, Condition, Selector, value_of
 
 
@@ -21,6 +23,7 @@ def check_time(job: Job, policy: Policy, merged: Merger) -> None:
     """Add to the faults whatever keeps a timed plan from being timed."""
     if policy.time is None:
         return
+    refuse_unread_dates(job.doubts)
     check_dates(merged.scope, job.start, job.orders, job.machines, timed=True)
     if job.kind == "corrugator" and policy.corrugator.speed is None:
         place = place_of(merged.sections, "time")
@@ -125,6 +128,8 @@ def _money_among_stocks(job: Job, policy: Policy) -> Iterator[str]:
 def _conditions(value: Any) -> Iterator[Condition]:
     if isinstance(value, Selector):
         yield from value.conditions
+    elif isinstance(value, Measure):
+        yield Condition(value.name)
     elif isinstance(value, tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _conditions(item)

@@ -18,6 +18,7 @@ from cutwright.model.job_reading import dimensions
 from cutwright.policy.banding import BANDING
 from cutwright.policy.checks import check_time, refuse_unpriced, warnings
 from cutwright.policy.merging import Merger
+from cutwright.policy.rule_checks import refuse_unsuited_rules
 from cutwright.policy.sections import NOT_FOR, OPTIONAL, SECTIONS, Policy
 from cutwright.policy.sheet_checks import check_sheets
 from cutwright.policy.sources import Layer, Sources, override_documents
@@ -65,6 +66,7 @@ class Layers(NamedTuple):
             check_time(self.job, policy, merged)
             check_sheets(self.job, policy, merged)
             refuse_unpriced(self.job, policy, merged)
+            refuse_unsuited_rules(self.job, policy, merged)
             policy = evolve(policy, warnings=tuple(warnings(self.job, policy, merged)))
         return policy
 

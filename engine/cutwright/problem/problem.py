@@ -23,6 +23,7 @@ from cutwright.problem.pattern import Run
 from cutwright.problem.schedule import Schedule, Slot
 from cutwright.problem.tariff import Tariff
 from cutwright.problem.terms import CostTerm
+from cutwright.rules.restrictions import Restriction
 
 
 @frozen(eq=False, slots=False, kw_only=True)
@@ -44,8 +45,12 @@ class Problem(ScaledJob):
     """Machine → where its knives stand before the first run."""
     mounted: frozenset[tuple[str, str | None]] = frozenset()
     """The (stock, material) pairs whose change is already paid for. The material is None but on a corrugator."""
+    learned: Mapping[str, tuple[Restriction, ...]] = field(factory=dict)
+    """Stock id → what vetoes have taught. It joins `Tariff.rules` to steer the search, but refuses no pattern."""
     past: tuple[Slot, ...] = ()
     """The runs before the first, if the `schedule` is active."""
+    history: tuple[Run, ...] = ()
+    """On a corrugator, the runs before the first."""
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -60,7 +65,13 @@ class Problem(ScaledJob):
         """What may be cut from the stock, and what that costs."""
         if stock.id not in self._tariffs:
             self._tariffs[stock.id] = Tariff(
-                self, stock, self.terms, self.kind.dimensions, self.kind.continuous, self._largest_stock
+                self,
+                stock,
+                self.terms,
+                self.kind.dimensions,
+                self.kind.continuous,
+                self._largest_stock,
+                self.learned.get(stock.id, ()),
             )
         return self._tariffs[stock.id]
 
@@ -136,6 +147,7 @@ class Problem(ScaledJob):
             rows=tuple(evolve(row, limit=row.limit - row.load(self, runs)) for row in self.rows),
             standing={**self.standing, **knives},
             mounted=mounted,
+            history=(*self.history, *runs) if self.kind.continuous else (),
             past=(*self.past, *self.slots(runs)) if self.schedule.active else (),
         )
 

@@ -19,6 +19,7 @@ from cutwright.problem.demand import Demand
 from cutwright.problem.problem import Kind, Problem
 from cutwright.problem.sheet_sizes import ample_length, cut_size, further_sizes
 from cutwright.problem.terms import CostTerm
+from cutwright.rules.restrictions import Margin
 
 if TYPE_CHECKING:
     pass
@@ -96,6 +97,8 @@ def _sizes(job: Job, policy: Policy, kind: Kind) -> Iterator[Fraction]:
     for flaw in flaws:
         yield from (flaw.x, flaw.y)
     yield from (policy.limits.kerf, *further_sizes(job, policy))
+    restrictions = (rule.restriction(job.stocks[0], job.orders) for rule in policy.rules)
+    yield from (restriction.size for restriction in restrictions if isinstance(restriction, Margin))
     if policy.remnants:
         yield from (policy.remnants.min_width, policy.remnants.min_length)
     if kind.continuous and policy.limits.min_run:

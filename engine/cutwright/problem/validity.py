@@ -12,6 +12,7 @@ from cutwright.layouts.layout import Layout
 from cutwright.layouts.scaled import ScaledStock
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Problem
+from cutwright.problem.rulings import broken_rules
 
 
 class BreachError(VerificationError):
@@ -48,7 +49,7 @@ def judge_layout(
     tariff, continuous = problem.tariff(stock), problem.kind.continuous
     allowed, piece_costs = tariff.allowed, tariff.pieces
     if why := problem.kind.breach(problem, stock, layout):
-        raise BreachError(why)
+        breach("layout", "", why)
     kept, size = layout.kept(), problem.kind.size_cut(stock, layout)
     trim, cost, material = size - kept, tariff.rough_base, None
     if size != stock.size:
@@ -67,7 +68,7 @@ def judge_layout(
     _check_limits(problem, counts, trim, breach)
     if kept:
         cost -= float(tariff.remnant * kept)
-    broken, penalty = _broken_rules(problem, stock, counts, breach)
+    broken, penalty = _broken_rules(problem, stock, layout, counts, breach)
     pattern = Pattern(pattern_id, stock.id, counts, layout, trim, penalty + (0.0 if continuous else cost), broken)
     if extra := sum(Fraction(term.per_pattern(pattern)) for term in problem.terms if term.per_pattern):
         return evolve(pattern, cost=pattern.cost + float(extra))
@@ -85,13 +86,11 @@ def _check_limits(problem: Problem, counts: dict[str, int], trim: int, breach: O
 
 
 def _broken_rules(
-    problem: Problem, stock: ScaledStock, counts: dict[str, int], breach: Objection
+    problem: Problem, stock: ScaledStock, layout: Layout, counts: dict[str, int], breach: Objection
 ) -> tuple[tuple[str, ...], float]:
     if not problem.policy.rules:
         return (), 0.0
-    pieces = [(problem.order(order).source, n) for order, n in counts.items()]
-    names = {rule.name for rule, restriction in problem.tariff(stock).restrictions if restriction.broken(counts)}
-    broken = [rule for rule in problem.policy.rules if rule.name in names or rule.broken(stock.source, pieces)]
+    broken = broken_rules(problem, stock, layout, counts)
     for rule in broken:
         if rule.penalty is None:
             breach("rule", "", f'it breaks rule "{rule.name}"')
