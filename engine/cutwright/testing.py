@@ -46,15 +46,41 @@ __all__ = ["check_plugin", "sample_jobs"]
 
 _LIMITS = {"search.effort": 0.05, "search.time_limit": 600}
 _TOLERANCE = 1e-6
+_NARROW = {"name": "few narrow pieces", "pieces": {"width": {"below": 700}}, "at_most": 3}
+_MIXED = {
+    "name": "wide apart from narrow",
+    "apart": [{"width": {"above": 900}}, {"width": {"below": 700}}],
+    "penalty": 2,
+}
+_PLANTS: Mapping[str, Mapping[str, Any]] = {
+    "linear": {
+        "limits": {"kerf": 35, "edge_trim": 45, "max_pieces": 5, "max_orders": 3},
+        "remnants": {"min_width": 900, "value": "50%"},
+    },
+    "corrugator": {"limits": {"edge_trim": 45, "max_pieces": 4, "min_run": 20_000}},
+    "sheet": {"limits": {"kerf": 12, "edge_trim": 25, "max_orders": 3}, "sheet": {"stages": 3}},
+}
+"""By kind. The kerf and the edge trim are so wide that a full pattern which ignores either does not fit."""
 
 
 def sample_jobs() -> list[Job]:
     """A small linear, corrugator and sheet job, in millimetres and with costs in money."""
+    return list(map(Job.from_dict, _samples()))
+
+
+def _plant_jobs() -> Iterator[Job]:
+    """The samples with kerf, edge trim, limits, and a hard and a soft rule."""
+    for sample in _samples():
+        policy = {**_PLANTS[sample["kind"]], "rules": [_NARROW, _MIXED]}
+        yield Job.from_dict({**sample, "name": "with kerf, edge trim, limits and rules", "policy": policy})
+
+
+def _samples() -> list[dict[str, Any]]:
     rolls = [(2150, 9), (1880, 14), (1520, 11), (1310, 17), (1090, 8), (860, 13), (610, 7)]
     blanks = [(620, 1400, 900), (810, 1750, 600), (450, 1100, 1500), (980, 2100, 400)]
     parts = [(400, 720, 9), (560, 800, 7), (300, 1100, 6), (250, 450, 12)]
     sided = ("width", "length", "quantity")
-    documents = [
+    return [
         {
             "kind": "linear",
             "stocks": [{"width": 5600, "cost": 560}, {"width": 4200, "cost": 430}],
@@ -71,20 +97,25 @@ def sample_jobs() -> list[Job]:
             "orders": [dict(zip(sided, part, strict=True)) for part in parts],
         },
     ]
-    return list(map(Job.from_dict, documents))
 
 
 def check_plugin(plugin: object, *, jobs: Iterable[Job] | None = None, policy: PolicySource = None) -> dict[str, int]:
     """Solve jobs with the plugin, watching its every answer. Return how often each of its hooks was called.
 
-    Raises PluginError at the first breach of a contract, and if the jobs never reach one of its hooks. The jobs are
-    `sample_jobs()` unless given. Standard output and error are captured meanwhile.
+    Raises PluginError at the first breach of a contract, and if the jobs never reach one of its hooks. Unless given,
+    the jobs are `sample_jobs()`, and each again with kerf, edge trim, limits and rules. Standard output and error are
+    captured meanwhile.
     """
     watch, printed = _Watch(load_plugin(plugin)), io.StringIO()
     with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
-        for job in sample_jobs() if jobs is None else jobs:
+        for job in [*sample_jobs(), *_plant_jobs()] if jobs is None else jobs:
             for strategy in watch.strategies_for(job, policy):
-                _check_solve(watch, job, policy, strategy)
+                try:
+                    _check_solve(watch, job, policy, strategy)
+                except PluginError as error:
+                    named = f' "{job.name}"' if job.name else ""
+                    error.add_note(f'It happened on the {job.kind} job{named}, with the strategy "{strategy}".')
+                    raise
         watch.probe_reader()
     if printed.getvalue():
         cause = f"it printed {brief(printed.getvalue())}. Use Context.note: the output belongs to the host."
@@ -151,13 +182,17 @@ class _Watch:
             return None
         offer = evolve(offer, layouts=list(offer.layouts))
         _require(len(offer.layouts) <= request.limit, hook.guard, "it offered more layouts than request.limit")
-        worths = list(_worths(hook.guard, context, request, offer.layouts))
+        patterns = list(_patterns(hook.guard, context, request, offer.layouts))
+        worths = [worth_of(context.problem, request, pattern) for pattern in patterns]
+        # A pricer that knows no soft rules or remnants cannot rank the patterns that have them.
+        ranked = [worth for worth, p in zip(worths, patterns, strict=True) if not (p.broken or p.layout.kept())]
         _require(-math.inf not in worths, hook.guard, "it offered more pieces of an order than request.caps allows")
-        _require(not any(_above(b, a) for a, b in pairwise(worths)), hook.guard, "its layouts are not best first")
+        _require(not any(_above(b, a) for a, b in pairwise(ranked)), hook.guard, "its layouts are not best first")
         if offer.bound is not None:
             for rival in (each for each in context.registry["price_patterns"] if each.built_in):
                 if other := rival.answer(Offer, request=request, context=context):
-                    worths += _worths(rival.guard, context, request, other.layouts)
+                    rivals = _patterns(rival.guard, context, request, other.layouts)
+                    worths += [worth_of(context.problem, request, pattern) for pattern in rivals]
             best = max(worths, default=-math.inf)
             cause = f"its bound is {offer.bound:.9g}, but there is a pattern worth {best:.9g}. Give None if unsure"
             _require(not _above(best, max(offer.bound, request.floor)), hook.guard, cause)
@@ -216,10 +251,10 @@ def _above(value: float, limit: float) -> bool:
     return value > limit and not math.isclose(value, limit, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
 
 
-def _worths(guard: Guard, context: Search, request: PricingRequest, layouts: Iterable[Layout]) -> Iterator[float]:
+def _patterns(guard: Guard, context: Search, request: PricingRequest, layouts: Iterable[Layout]) -> Iterator[Pattern]:
     for layout in layouts:
         try:
-            yield worth_of(context.problem, request, make_pattern(context.problem, request.stock, layout, ""))
+            yield make_pattern(context.problem, request.stock, layout, "")
         except BreachError:
             continue  # a pricer need not know every limit and rule
         except VerificationError as fault:

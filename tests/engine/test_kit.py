@@ -81,3 +81,38 @@ def test_a_plugins_own_strategy_is_run():
 
     with pytest.raises(PluginError, match='strategy "own"'):
         check_plugin(plugin(strategies=lambda: [sdk.Strategy("own", "linear", broken)]), jobs=LINEAR)
+
+
+def greedy(*, kerf=True, edge=True):
+    """A pricer that fills one row with the order that is worth most for its width, and may forget something."""
+
+    def price_patterns(request, context):
+        problem, stock = context.problem, request.stock
+        wanted = [order for order in problem.orders if request.caps[order.index] and request.values[order.index] > 0]
+        if problem.kind.name != "linear" or not wanted:
+            return None
+        gap, margin = problem.kerf * kerf, problem.edge * edge
+        order = max(wanted, key=lambda order: request.values[order.index] / order.width)
+        count = min(request.caps[order.index], (stock.width - 2 * margin + gap) // (order.width + gap))
+        places = [margin + n * (order.width + gap) for n in range(count)]
+        return sdk.Offer([sdk.LineLayout(tuple((order.id, x) for x in places))])
+
+    return plugin(price_patterns=price_patterns)
+
+
+def test_a_pricer_need_not_know_limits_and_rules():
+    assert check_plugin(greedy())["price_patterns"] > 0
+
+
+@pytest.mark.parametrize(
+    ("faulty", "message"),
+    [
+        (greedy(kerf=False), "overlaps its neighbour or the kerf"),
+        (greedy(edge=False), "outside the usable width"),
+    ],
+)
+def test_a_pricer_that_ignores_the_kerf_or_the_edge_trim_fails(faulty, message):
+    check_plugin(faulty, jobs=sample_jobs())
+    with pytest.raises(PluginError, match=message) as caught:
+        check_plugin(faulty)
+    assert "with kerf, edge trim, limits and rules" in caught.value.__notes__[0]

@@ -1,4 +1,4 @@
-"""`cutwright compare`: one job under several policies, strategies or values of a key, cost term by cost term."""
+"""`cutwright compare`: one job under several policies, strategies or values of a key, or without each of its rules."""
 
 from __future__ import annotations
 
@@ -20,22 +20,27 @@ from cutwright.cli import say
 from cutwright.cli.inputs import Inputs, add_input_arguments
 from cutwright.cli.progress import live_progress
 from cutwright.cli.session import interruptibly, open_job
+from cutwright.cli.without import without_each
 from cutwright.engine.host import registry_of
 from cutwright.engine.solving import Solve
 from cutwright.fields.source import quoted
 from cutwright.model.plan import Plan
-from cutwright.preparation.prepared import Prepared, prepare
-from cutwright.problem.costing import plan_cost
+from cutwright.policy import Layers, gather_layers
+from cutwright.preparation.prepared import Prepared, prepare_layers
+from cutwright.problem.costing import objective, plan_cost
+from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.validity import check_runs
 from cutwright.registry.registry import Registry
 from cutwright.report.terminal.comparison import Entry, print_comparison
+from cutwright.report.terminal.savings import Saving, print_savings
 
 
 @frozen
 class _Variant:
     name: str
     prepared: Prepared
+    layers: Layers
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,6 +51,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--policy", dest="policies", metavar="NAME|FILE", action="append", default=[], help="a policy")
     add("--strategy", metavar="NAME", action="append", default=[], help="a strategy")
     add("--vary", metavar="KEY=A|B", action="append", default=[], help='a key\'s values, as in "limits.min_run=1|3"')
+    parser.add_argument(
+        "--without-each-rule", action="store_true", help="the saving from dropping each rule, limit and site plugin"
+    )
     parser.add_argument("--time-limit", metavar="S", help="seconds for each solve (default: its policy's, or 10)")
     parser.add_argument("--json", action="store_true", help="print every plan in one JSON list, and nothing else")
 
@@ -53,8 +61,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     engine, inputs = open_job(arguments)
     variants = list(_variants(arguments, inputs, registry_of(engine)))
+    if arguments.without_each_rule:
+        variants = _without_each_rule(variants)
     if len(variants) < 2:
-        raise InputError("there is nothing to compare. Give --policy or --strategy twice, or --vary KEY=A|B.")
+        raise InputError(
+            "there is nothing to compare. Give --policy or --strategy twice, --vary KEY=A|B, or --without-each-rule."
+        )
     if len(arguments.policies) > 1 and inputs.job.policy is not None:
         say("note: the job has a policy of its own, and its keys win over those of every --policy.")
     with live_progress() as show:
@@ -64,11 +76,18 @@ def run(arguments: Namespace) -> int:
     for entry in entries:
         if entry.fault:
             say(f"{entry.name}: {entry.fault}")
-    if arguments.json:
+    planned = any(entry.plan for entry in entries)
+    if arguments.without_each_rule:
+        savings = list(_savings(variants, entries))
+        if arguments.json:
+            print(json.dumps([entries[0].to_dict(), *(saving.to_dict() for saving in savings)]))
+        elif planned:
+            print_savings(entries[0], savings, sys.stdout)
+    elif arguments.json:
         print(json.dumps([entry.to_dict() for entry in entries]))
-    elif any(entry.plan for entry in entries):
+    elif planned:
         print_comparison(entries, sys.stdout)
-    return 0 if any(entry.plan for entry in entries) else 3
+    return 0 if planned else 3
 
 
 def _variants(arguments: Namespace, inputs: Inputs, registry: Registry) -> Iterator[_Variant]:
@@ -82,7 +101,8 @@ def _variants(arguments: Namespace, inputs: Inputs, registry: Registry) -> Itera
     common = inputs.overrides | ({} if arguments.time_limit is None else {"search.time_limit": arguments.time_limit})
     for policy, *values in itertools.product(arguments.policies or [None], *axes.values()):
         chosen = dict(zip(axes, values, strict=True))
-        prepared = prepare(inputs.job, registry, policy, {k: v for k, v in common.items() if k not in chosen} | chosen)
+        layers = gather_layers(inputs.job, policy, {k: v for k, v in common.items() if k not in chosen} | chosen)
+        prepared = prepare_layers(layers, registry)
         prepared.strategy()
         names = [policy] if len(arguments.policies) > 1 else []
         names += [
@@ -90,7 +110,25 @@ def _variants(arguments: Namespace, inputs: Inputs, registry: Registry) -> Itera
             for key, value in chosen.items()
             if len(axes[key]) > 1
         ]
-        yield _Variant(", ".join(names), prepared)
+        yield _Variant(", ".join(names), prepared, layers)
+
+
+def _without_each_rule(given: Sequence[_Variant]) -> list[_Variant]:
+    if len(given) > 1:
+        raise InputError("--without-each-rule takes one policy and one strategy, and no --vary. Run it once for each.")
+    prepared, layers = given[0].prepared, given[0].layers
+    dropped = [_Variant(f"without {name}", each, layers) for name, each in without_each(layers, prepared)]
+    if not dropped:
+        raise InputError("--without-each-rule: the job has no rule, limit or site plugin. Give --policy or --plugin.")
+    return [_Variant("as it is", prepared, layers), *dropped]
+
+
+def _savings(variants: Sequence[_Variant], entries: Sequence[Entry]) -> Iterator[Saving]:
+    whole = entries[0]
+    for variant, entry in zip(variants[1:], entries[1:], strict=False):
+        problem = variant.prepared.problem
+        runs = _runs_under(problem, whole.plan) if whole.plan else None
+        yield Saving(whole, entry, None if runs is None else float(objective(problem, runs)))
 
 
 def _solve_each(variants: Sequence[_Variant], cancel: Cancellation, show: Any) -> list[Entry]:
@@ -111,9 +149,14 @@ def _solve_each(variants: Sequence[_Variant], cancel: Cancellation, show: Any) -
 
 def _cost_under(problem: Problem, plan: Plan) -> float | None:
     """What the plan would cost under another policy, or None if that does not allow it."""
+    runs = _runs_under(problem, plan)
+    return None if runs is None else float(sum(plan_cost(problem, runs).values()))
+
+
+def _runs_under(problem: Problem, plan: Plan) -> list[Run] | None:
     try:
         runs = read_runs(problem, plan.runs)
         check_runs(problem, runs)
     except VerificationError:
         return None
-    return float(sum(plan_cost(problem, runs).values()))
+    return runs

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from attrs import frozen
 
@@ -12,6 +12,9 @@ from cutwright.model.plan import Plan
 from cutwright.report import tables
 from cutwright.report.text import number, printable
 from cutwright.report.view import View
+
+if TYPE_CHECKING:
+    from rich.table import Table
 
 _ANY_WIDTH = 10_000
 
@@ -34,7 +37,6 @@ class Entry:
 def print_comparison(entries: Sequence[Entry], file: TextIO) -> None:
     """Write a column for each entry: its cost terms, its total, and what it cuts."""
     from rich import box
-    from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
@@ -56,6 +58,13 @@ def print_comparison(entries: Sequence[Entry], file: TextIO) -> None:
             cells = [name, *(column.get(name, "") for column in section)]
             table.add_row(*map(Text, cells), style="bold" if name == "Total" else None)
         table.add_section()
+    print_table(table, file)
+
+
+def print_table(table: Table, file: TextIO) -> None:
+    """Unwrapped unless the file is a terminal, and in whatever the file's encoding can show."""
+    from rich.console import Console
+
     console = Console(file=file, width=None if file.isatty() else _ANY_WIDTH)
     with console.capture() as capture:
         console.print(table)
