@@ -19,12 +19,15 @@ test: $(VENV)/installed $(VENV)/test-tools
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # An old release of a reader may take all memory on the tests' damaged files, so each process is capped.
+# Chromium reserves far more address space than that, so its tests are left out.
 MEMORY_KB ?= 8000000
+BROWSER_TESTS = $(shell grep -rl playwright tests --include='test_*.py')
 test-lowest:
 	mkdir -p build
 	$(PYTHON) .ci/lowest.py > build/lowest.txt
-	$(MAKE) VENV=.venv-lowest PINS='--constraint build/lowest.txt' .venv-lowest/installed .venv-lowest/test-tools
-	ulimit -v $(MEMORY_KB) && .venv-lowest/bin/pytest --ignore tests/report/test_page.py $(ARGS)
+	$(MAKE) VENV=.venv-lowest BUILD=-Cbuild-dir=build/lowest PINS='--constraint build/lowest.txt' \
+		.venv-lowest/installed .venv-lowest/test-tools
+	ulimit -v $(MEMORY_KB) && .venv-lowest/bin/pytest $(BROWSER_TESTS:%=--ignore %) $(ARGS)
 
 bench: $(VENV)/installed
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)
