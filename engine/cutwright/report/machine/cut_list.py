@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
+from cutwright.model.moments import clock_time
 from cutwright.model.plan import Plan
+from cutwright.report.attributes import attribute_cell
 from cutwright.report.tables import remnants_of
 from cutwright.report.text import printable
 from cutwright.report.view import RunView, View
@@ -29,8 +31,18 @@ def cut_list(view: View) -> tuple[list[str], list[list[Value]]]:
     else:
         header = ["Run length" + unit if view.continuous else "Count", "Order", "Size", "Pieces", "Layout"]
     header = ["Run", "Stock", *header, "Material", "Site", "Destination", "Pattern"]
-    rows = [_shared(view, run, row) | row for run in view.runs for row in _rows(view, run)]
-    return header, [[_value(row.get(name.removesuffix(unit))) for name in header] for row in rows]
+    if any("start" in run.fields for run in view.runs):
+        header += ["Machine", *(("Start", "End") if view.job.start else ("Start (min)", "End (min)"))]
+    attributes = list(dict.fromkeys(name for order in view.job.orders for name in order.attributes))
+
+    def cells(row: _Row) -> list[Value]:
+        own = view.orders[name].attributes if isinstance(name := row.get("Order"), str) else {}
+        values = [_value(row.get(name.removesuffix(unit))) for name in header]
+        return values + [_text(attribute_cell(own.get(name))) for name in attributes]
+
+    rows = [cells(_shared(view, run, row) | row) for run in view.runs for row in _rows(view, run)]
+    taken = {name.lower() for name in header}
+    return header + [printable(name) + " (attribute)" * (name.lower() in taken) for name in attributes], rows
 
 
 def _rows(view: View, run: RunView) -> Iterator[_Row]:
@@ -53,6 +65,10 @@ def _shared(view: View, run: RunView, row: _Row) -> _Row:
     stock, fields = run.stock, run.fields
     shared: _Row = {"Run": run.number, "Stock": stock.id, "Material": stock.material, "Site": stock.site}
     shared |= {"Count": fields.get("count"), "Run length": fields.get("length"), "Pattern": fields["pattern"]}
+    if "start" in fields:
+        shared |= {"Machine": run.machine, "Start (min)": fields["start"], "End (min)": fields["end"]}
+        if start := view.job.start:
+            shared |= {key: clock_time(start, fields[key.lower()]).isoformat() for key in ("Start", "End")}
     if isinstance(name := row.get("Order"), str):
         order = view.orders[name]
         shared |= {"Size": str(view.size_of(order)), "Width": order.width, "Length": order.length}
@@ -63,6 +79,10 @@ def _shared(view: View, run: RunView, row: _Row) -> _Row:
 def _value(value: Value | Fraction) -> Value:
     if isinstance(value, Fraction | float):
         return int(value) if value == int(value) else round(float(value), 9)
+    return _text(value)
+
+
+def _text(value: Value) -> Value:
     return printable(value) if isinstance(value, str) else value
 
 
@@ -70,7 +90,7 @@ def render(plan: Plan) -> bytes:
     """CSV, with the byte-order mark without which Excel misreads every letter beyond ASCII."""
     header, rows = cut_list(View(plan))
     text = io.StringIO()
-    csv.writer(text).writerows([header, *([_field(value) for value in row] for row in rows)])
+    csv.writer(text).writerows([map(_field, header), *(map(_field, row) for row in rows)])
     return text.getvalue().encode("utf-8-sig")
 
 

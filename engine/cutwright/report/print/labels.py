@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache, partial
 
 from attrs import frozen
 
 from cutwright.model.plan import Plan
+from cutwright.report.attributes import attribute_phrases
 from cutwright.report.pictures.marks import INK, MUTED, Label, Mark, Measure, Picture, box, placed
+from cutwright.report.print import barcodes
 from cutwright.report.print.pdf import A4, LETTER, open_pdf, paper_for
 from cutwright.report.text import counted, isolated, named, printable, shortened, wrapped
 from cutwright.report.view import View
@@ -17,6 +20,7 @@ from cutwright.report.view import View
 MOST_LABELS = 10_000
 """A plan of more pieces gets a label for each stack instead."""
 _MM = 72 / 25.4
+_LEFT = 20
 
 
 @frozen
@@ -38,6 +42,12 @@ class _Text:
     where: str
     count: str
     colour: str
+    stand_in: str
+    """What the barcode holds if the name is too long for one."""
+
+    @property
+    def coded(self) -> str:
+        return self.name if len(self.name.encode()) <= barcodes.LONGEST else self.stand_in
 
 
 _STICKERS = {A4: _Stickers(3, 8, 63.5 * _MM, 33.9 * _MM, 2.5 * _MM), LETTER: _Stickers(3, 10, 189, 72, 9)}
@@ -48,13 +58,14 @@ def render(plan: Plan) -> bytes:
     grid, labels = _STICKERS[paper], [*_pieces(view), *_remnants(view)]
     left = (paper[0] - grid.across * (grid.width + grid.gap) + grid.gap) / 2
     top, per_page = (paper[1] - grid.down * grid.height) / 2, grid.across * grid.down
+    code = cache(partial(_code, grid=grid))
     with open_pdf(f"{view.title}: labels", paper) as pdf:
 
         def page(first: int) -> Picture:
             marks: list[Mark] = []
             for place, label in enumerate(labels[first : first + per_page]):
                 row, column = divmod(place, grid.across)
-                sticker = _sticker(label, grid, pdf.measure)
+                sticker = _sticker(label, grid, code(label.coded), pdf.measure)
                 marks += placed(sticker, left + column * (grid.width + grid.gap), top + row * grid.height)
             return Picture(*paper, tuple(marks))
 
@@ -64,8 +75,8 @@ def render(plan: Plan) -> bytes:
 def _pieces(view: View) -> Iterator[_Text]:
     def text(order_id: str, where: str, count: str) -> _Text:
         order = view.orders[order_id]
-        about, where = (order.material, order.destination, view.job.name), f"{view.mark(order_id)}  {where}"
-        return _Text(order_id, view.size_of(order), about, where, count, view.colours[order_id])
+        about, mark = (order.material, order.destination, *attribute_phrases(order), view.job.name), view.mark(order_id)
+        return _Text(order_id, view.size_of(order), about, f"{mark}  {where}", count, view.colours[order_id], mark)
 
     made = {entry["id"]: entry["produced"] for entry in view.document["orders"]}
     if not all(run.items for run in view.runs):
@@ -92,28 +103,52 @@ def _remnants(view: View) -> Iterator[_Text]:
         size, count = view.extent(width or 0, length), remnant["available"]
         about = (remnant.get("material"), remnant.get("site"), view.job.name)
         shares = [counted(count, "piece")] if stacks else [f"{n:,} of {count:,}" for n in range(1, count + 1)]
-        yield from (_Text(remnant["id"], size, about, "Remnant to keep", share, INK) for share in shares)
+        name = remnant["id"]
+        yield from (_Text(name, size, about, "Remnant to keep", share, INK, name[-20:]) for share in shares)
 
 
-def _sticker(label: _Text, grid: _Stickers, measure: Measure) -> list[Mark]:
-    left, right, middle = 20, grid.width - 9, grid.height / 2
+def _code(text: str, grid: _Stickers) -> Picture:
+    """Bars along a label's foot, or a square at its right."""
+    tall = grid.height / 5
+    if bars := barcodes.bars(text, grid.width - 16, tall):
+        return Picture(0, tall + 2, tuple(placed(bars.marks, max(8, _LEFT - 9.6), grid.height - 6 - tall)))
+    side = 34 if len(text.encode()) <= 40 else 46
+    marks = placed(barcodes.matrix(text, side).marks, grid.width - 9 - side, (grid.height - side) / 2)
+    return Picture(side + 5, 0, tuple(marks))
 
-    def fitted(text: str, size: float, bold: bool = False) -> str:
-        return shortened(text, (right - left) / size, lambda part: measure(part, bold))
+
+def _sticker(label: _Text, grid: _Stickers, code: Picture, measure: Measure) -> list[Mark]:
+    """`code` is as wide and as high as what it takes from the room for text."""
+    left, right, top = _LEFT, grid.width - 9 - code.width, 5
+    step = min(1.15, (grid.height - 2 * top - code.height) / 62)
+    small, large = max(6, min(7.5, 7 * step)), min(13, 13.5 * step)
+
+    def fitted(text: str, size: float, bold: bool = False, room: float = right - left) -> str:
+        return shortened(text, room / size, lambda part: measure(part, bold))
+
+    def line(depth: float) -> float:
+        return top + depth * step
 
     name, size = printable(label.name), label.size
-    if (type_size := min(13, (right - left) / max(measure(name, True), 1))) >= 9:
-        names = [Label(left, middle - 20, isolated(name), type_size, bold=True)]
+    if (type_size := min(large, (right - left) / max(measure(name, True), 1))) >= 7.5:
+        names = [Label(left, line(8), isolated(name), type_size, bold=True)]
     else:
-        first, *rest = wrapped(name.split(), (right - left) / 8, lambda part: measure(part, True)) or [""]
-        lines = (first, fitted(" ".join(rest), 8, True))
-        names = [Label(left, middle - 25 + 9.5 * n, isolated(line), 8, bold=True) for n, line in enumerate(lines)]
-    about = " · ".join(named(text) for text in label.about if text)
+        first, *rest = wrapped(name.split(), (right - left) / small, lambda part: measure(part, True)) or [""]
+        lines = (first, fitted(" ".join(rest), small, True))
+        names = [Label(left, line(4 + 8.5 * n), isolated(text), small, bold=True) for n, text in enumerate(lines)]
+    for about in (label.about, label.about[:-1]):  # the job's name is the first to give way
+        phrases = [f"{named(text)} ·" for text in about if text]
+        first, *rest = wrapped(phrases, (right - left) / small + 0.6, lambda part: measure(part, False)) or [""]
+        if len(rest) < 2:
+            break
+    notes = [fitted(text.removesuffix(" ·"), small) for text in (first, " ".join(rest))]
+    where = fitted(label.where, small, room=right - left - 4 - small * measure(label.count, True))
     return [
-        box("tab", 9, middle - 28, 5, 56, label.colour),
+        box("tab", 9, line(2), 5, 59 * step, label.colour),
         *names,
-        Label(left, middle - 2, size, min(13, (right - left) / measure(size, False))),
-        Label(left, middle + 13, fitted(about, 7.5), 7.5, colour=MUTED),
-        Label(left, middle + 24, label.where, 7.5),
-        Label(right, middle + 24, label.count, 7.5, "end", True),
+        Label(left, line(23), size, min(large, (right - left) / measure(size, False))),
+        *(Label(left, line(37 + 9.5 * n), text, small, colour=MUTED) for n, text in enumerate(notes) if text),
+        Label(left, line(57), where, small),
+        Label(right, line(57), label.count, small, "end", True),
+        *code.marks,
     ]
