@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypedDict, Unpack, overload
 
 from attrs import evolve
 
-from cutwright.audit.record import check_tie, read_record
+from cutwright.audit.options import following
 from cutwright.audit.trail import Audit, open_trail
-from cutwright.audit.verify import Verdict, verify_plan
+from cutwright.audit.verify import Verdict
 from cutwright.basics.cancellation import Cancellation, calling
-from cutwright.basics.errors import InputError
+from cutwright.basics.errors import InputError, about
+from cutwright.basics.faults import Fault
+from cutwright.engine.given_plan import PlanSource, check_belongs, plan_mapping
 from cutwright.engine.solving import Solve
 from cutwright.exchange.stopping import Progress
 from cutwright.model.job import Job
 from cutwright.model.plan import Plan
-from cutwright.policy import gather_layers
+from cutwright.policy import Layers, gather_layers
 from cutwright.preparation.prepared import (
     PolicySource,
+    Prepared,
     load_registry,
     prepare,
     prepare_layers,
@@ -38,6 +42,8 @@ class SolveOptions(TypedDict, total=False):
     time_limit: float | None
     audit: Audit | str | os.PathLike[str] | None
     locked: Sequence[Mapping[str, Any]]
+    previous: PlanSource | None
+    pinned: Iterable[int]
     cancel: Cancellation | None
     on_progress: Callable[[Progress], object] | None
     on_plan: Callable[[Plan], object] | None
@@ -51,8 +57,10 @@ class Engine:
     """
 
     def __init__(self, *, plugins: Iterable[object] = (), policy: PolicySource = None) -> None:
-        self._registry = load_registry(plugins)
+        with about("plugins"):
+            self._registry = load_registry(plugins)
         self._policy = policy
+        self._turns: dict[Any, Any] = {}
 
     def solve(
         self,
@@ -63,6 +71,8 @@ class Engine:
         time_limit: float | None = None,
         audit: Audit | str | os.PathLike[str] | None = None,
         locked: Sequence[Mapping[str, Any]] = (),
+        previous: PlanSource | None = None,
+        pinned: Iterable[int] = (),
         cancel: Cancellation | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         on_plan: Callable[[Plan], object] | None = None,
@@ -71,45 +81,93 @@ class Engine:
 
         `policy` replaces the engine's, and `overrides` maps keys such as "limits.kerf" to values above all layers.
         `locked` are runs of an earlier plan that are cut already or must stay: the plan starts with them.
+        `previous` is a plan to start from, mended where the job has changed: a Plan, a mapping or a file's path.
+        `pinned` numbers those of its runs, from 1, that stay as they are, at any place in the sequence.
         The callbacks are called from the search, which waits for them. What one raises ends the solve, and is raised.
         """
         started = time.perf_counter()
-        if cancel is not None and not isinstance(cancel, Cancellation):
-            raise InputError(f"cancel must be a cutwright.Cancellation, not {brief(cancel)}.")
-        policy = self._policy if policy is None else policy
-        prepared = prepare(job, self._registry, policy, with_time_limit(overrides, time_limit))
-        solve = Solve(prepared, locked=locked, cancel=cancel, on_progress=on_progress, on_plan=on_plan, started=started)
-        with open_trail(audit) as trail:
+        job, cancel = require_job(job), _checked(cancel)
+        with about("policy"):
+            prepared = prepare(job, self._registry, self._chosen(policy), with_time_limit(overrides, time_limit))
+        earlier = None if previous is None else plan_mapping(previous, "previous")
+        solve = Solve(
+            prepared,
+            locked=locked,
+            previous=earlier,
+            pinned=pinned,
+            cancel=cancel,
+            on_progress=on_progress,
+            on_plan=on_plan,
+            started=started,
+        )
+        with about("audit"), open_trail(following(audit, earlier)) as trail:
             return solve.run(trail)
 
     async def solve_async(self, job: Job, *, policy: PolicySource = None, **options: Unpack[SolveOptions]) -> Plan:
-        """`solve` in a thread of the loop's executor. Cancelling the task ends the search.
+        """`solve` in a thread of its own, with the task's context variables. Cancelling the task ends the search.
 
-        The callbacks run in the event loop, and may be coroutine functions.
+        The callbacks run in the event loop, and may be coroutine functions. Eight solves run at once, and others wait.
         """
-        import asyncio
-
-        loop, own = asyncio.get_running_loop(), Cancellation()
-
-        def in_loop(callback: Callable[[Any], object] | None) -> Callable[[Any], object] | None:
-            async def call(argument: Any) -> None:
-                if callback and asyncio.iscoroutine(result := callback(argument)):
-                    await result
-
-            return callback and (lambda argument: asyncio.run_coroutine_threadsafe(call(argument), loop).result())
+        from cutwright.engine.waiting import in_loop, in_own_thread
 
         # The caller's Cancellation may serve other solves too, which this task's end must not cancel.
-        with calling(options.get("cancel") or Cancellation(), own.cancel):
+        own = Cancellation()
+        with calling(_checked(options.get("cancel")) or Cancellation(), own.cancel):
             options["cancel"] = own
             options["on_progress"] = in_loop(options.get("on_progress"))
             options["on_plan"] = in_loop(options.get("on_plan"))
-            search = loop.run_in_executor(None, lambda: self.solve(job, policy=policy, **options))
-            try:
-                return await asyncio.shield(search)
-            except asyncio.CancelledError:
-                own.cancel()
-                await asyncio.gather(search, return_exceptions=True)  # so that its trail is closed when the task ends
-                raise
+            return await in_own_thread(self._turns, lambda: self.solve(job, policy=policy, **options), own.cancel)
+
+    def evaluate(
+        self, job: Job, plan: PlanSource, *, policy: PolicySource = None, overrides: Mapping[str, Any] | None = None
+    ) -> Plan:
+        """Cost a plan's runs as they stand, and list its `breaches`. Raises InputError or PluginError.
+
+        `plan` is a Plan, a mapping or a file's path, and needs only `runs`. The policy is chosen as for `verify`.
+        """
+        from cutwright.engine.evaluating import evaluate_prepared
+
+        document = plan_mapping(plan)
+        prepared, held = self._prepare_for(job, document, self._chosen(policy), overrides)
+        differs = held and job.policy is not None and not self._is_the_jobs(job, prepared)
+        note = "The plan was costed under the policy that it holds, which is not the job's own."
+        return evaluate_prepared(prepared, document, [note] if differs else [])
+
+    def load_plan(
+        self, plan: PlanSource, job: Job, *, policy: PolicySource = None, overrides: Mapping[str, Any] | None = None
+    ) -> Plan:
+        """A stored plan of the job, verified, for `save_plan` and the like. Raises InputError or PluginError.
+
+        It is read under the policy that it holds, unless one is given here. Bare runs are evaluated.
+        """
+        from cutwright.engine.stored_plan import restore
+
+        if isinstance(plan, Job):
+            raise InputError(Fault("the plan comes first, as in load_plan(path, job).", path="plan"))
+        document = plan_mapping(plan)
+        if policy is None and not overrides and isinstance(document.get("policy"), Mapping):
+            return restore(self._prepare_for(job, document, None, None)[0], document)
+        return restore(self._prepare_for(job, document, self._chosen(policy), overrides)[0], document)
+
+    def _chosen(self, policy: PolicySource) -> PolicySource:
+        return self._policy if policy is None else policy
+
+    def _prepare_for(
+        self, job: Job, plan: Mapping[str, Any], policy: PolicySource, overrides: Mapping[str, Any] | None
+    ) -> tuple[Prepared, bool]:
+        """The problem, and whether it is under the policy that the plan holds."""
+        check_belongs(require_job(job), plan)
+        with about("policy"):
+            layers, held = layers_for(job, policy, overrides, plan)
+            return prepare_layers(layers, self._registry), held
+
+    def _is_the_jobs(self, job: Job, prepared: Prepared) -> bool:
+        """Whether the job's own policy comes to the same, however the search was limited."""
+        try:
+            own = prepare(job, self._registry).problem.policy
+        except InputError:
+            return False
+        return evolve(own, search=prepared.problem.policy.search) == prepared.problem.policy
 
     def verify(
         self,
@@ -119,26 +177,35 @@ class Engine:
         policy: PolicySource = None,
         overrides: Mapping[str, Any] | None = None,
         audit: Audit | str | os.PathLike[str] | None = None,
+        strict: bool = False,
+        report: str | os.PathLike[str] | None = None,
     ) -> Verdict:
-        """Recheck a plan and, with `audit`, its trail. Raises VerificationError if anything in them is wrong.
+        """Recheck a plan, the vetoes of the engine's plugins and, with `audit`, its trail. Raises VerificationError.
 
         Given no policy here or in the engine, and no overrides, it uses the one that the plan holds, and says so.
+        `strict` also fails a policy that departs from the job's own, and a bound that neither duals nor a replay
+        confirm. `report` names an HTML file for the audit page, which is written even if the plan fails.
         """
-        job, document = require_job(job), plan.to_dict() if isinstance(plan, Plan) else plan
-        if not isinstance(document, Mapping):
-            raise InputError(f"the plan must be a cutwright.Plan or its dictionary, not {brief(plan)}.")
-        policy, notes = self._policy if policy is None else policy, []
-        if policy is None and not overrides and isinstance(document.get("policy"), Mapping):
-            layers = gather_layers(evolve(job, policy=None), document["policy"], only=())
-            notes.append("No policy was given, so the plan was checked against the policy that it holds.")
-        else:
-            layers = gather_layers(job, policy, overrides)
-        verdict = verify_plan(prepare_layers(layers, self._registry).problem, document)
-        if audit is not None:
-            record = read_record(audit)
-            check_tie(record, job, document)
-            verdict = evolve(verdict, trail_lines=record.finished["seq"])
-        return evolve(verdict, notes=(*notes, *verdict.notes))
+        from cutwright.engine.verifying import Terms, examine
+
+        policy = self._chosen(policy)
+        terms = Terms(registry=self._registry, policy=policy, overrides=overrides, audit=audit, strict=strict)
+        return examine(job, plan, terms, report)[0]
+
+
+def layers_for(
+    job: Job, policy: PolicySource, overrides: Mapping[str, Any] | None, plan: Mapping[str, Any]
+) -> tuple[Layers, bool]:
+    """The layers to judge a plan by, and whether they are the policy that it holds, as they are if none is given."""
+    if policy is None and not overrides and isinstance(plan.get("policy"), Mapping):
+        return gather_layers(evolve(job, policy=None), plan["policy"], only=()), True
+    return gather_layers(job, policy, overrides), False
+
+
+def _checked(cancel: Cancellation | None) -> Cancellation | None:
+    if cancel is not None and not isinstance(cancel, Cancellation):
+        raise InputError(Fault(f"cancel must be a cutwright.Cancellation, not {brief(cancel)}.", path="cancel"))
+    return cancel
 
 
 def registry_of(engine: Engine) -> Registry:
@@ -160,6 +227,35 @@ def verify(
     plugins: Iterable[object] = (),
     overrides: Mapping[str, Any] | None = None,
     audit: Audit | str | os.PathLike[str] | None = None,
+    strict: bool = False,
+    report: str | os.PathLike[str] | None = None,
 ) -> Verdict:
     """Verify with a new Engine, as `Engine.verify` does."""
-    return Engine(plugins=plugins, policy=policy).verify(job, plan, overrides=overrides, audit=audit)
+    engine = Engine(plugins=plugins, policy=policy)
+    return engine.verify(job, plan, overrides=overrides, audit=audit, strict=strict, report=report)
+
+
+def evaluate(
+    job: Job,
+    plan: PlanSource,
+    policy: PolicySource = None,
+    *,
+    plugins: Iterable[object] = (),
+    overrides: Mapping[str, Any] | None = None,
+) -> Plan:
+    """Evaluate with a new Engine, as `Engine.evaluate` does."""
+    return Engine(plugins=plugins, policy=policy).evaluate(job, plan, overrides=overrides)
+
+
+@overload
+def load_plan(plan: PlanSource) -> dict[str, Any]: ...
+@overload
+def load_plan(plan: PlanSource, job: Job, *, plugins: Iterable[object] = ()) -> Plan: ...
+def load_plan(plan: PlanSource, job: Job | None = None, *, plugins: Iterable[object] = ()) -> Plan | dict[str, Any]:
+    """Read a stored plan from its file or its dictionary, as `Engine.load_plan` does. Raises InputError.
+
+    Without its job there is only its dictionary, unchecked: enough for `evaluate`, `verify` and `solve(previous=)`.
+    """
+    if job is None:
+        return copy.deepcopy(dict(plan_mapping(plan)))
+    return Engine(plugins=plugins).load_plan(plan, job)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from attrs import evolve
@@ -15,20 +17,28 @@ from cutwright.audit.trail import Trail
 from cutwright.audit.verify import read_runs, remainder, verify_plan, whole_objective
 from cutwright.basics.cancellation import Cancellation
 from cutwright.basics.errors import CutwrightError, InputError, VerificationError
+from cutwright.basics.faults import Fault
+from cutwright.engine.previous_plan import read_previous
 from cutwright.exchange.stopping import Progress
+from cutwright.model.doubts import doubt_warnings
 from cutwright.model.plan import Plan
 from cutwright.policy.sections import Policy
 from cutwright.preparation.prepared import Prepared
 from cutwright.problem.costing import objective
+from cutwright.problem.pattern import Run
+from cutwright.problem.problem import Problem
 from cutwright.registry.calls import Implementation
 from cutwright.registry.loading import Plugin
 from cutwright.registry.registry import Registry
 from cutwright.search.diagnosis.obstacles import check_orders
 from cutwright.search.diagnosis.watch import Diagnosis
 from cutwright.search.parts.side_by_side import solve_in_parts
+from cutwright.search.polish.polishing import polish
+from cutwright.search.previous.changes import charging_changes
+from cutwright.search.previous.replanning import Replanning
 from cutwright.search.rounding import built_in as rounding
 from cutwright.search.search import Search
-from cutwright.search.stopping.built_in import GAP_CLOSED, Limits
+from cutwright.search.stopping.built_in import CANCELLED, GAP_CLOSED, Limits
 from cutwright.search.stopping.control import WORK_PER_EFFORT, Clock, Control, Stopped
 
 _SEARCH_COMPLETE = "search complete"
@@ -48,21 +58,27 @@ class Solve:
         prepared: Prepared,
         *,
         locked: Sequence[Mapping[str, Any]] = (),
+        previous: Mapping[str, Any] | None = None,
+        pinned: Iterable[int] = (),
         cancel: Cancellation | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         on_plan: Callable[[Plan], object] | None = None,
+        on_better: Callable[[Callable[[], Plan]], object] | None = None,
         script: Mapping[str, Any] | None = None,
         started: float | None = None,
     ) -> None:
-        problem = self._problem = prepared.problem
+        """`on_better` is like `on_plan`, but gets a function that writes out the best plan as it is when called."""
+        problem = prepared.problem
         self._plugins = prepared.registry.plugins
         self._guard, self._strategy = prepared.strategy()
-        try:
-            self._locked = read_runs(problem, locked)
-            self._rest = remainder(problem, self._locked)
-        except VerificationError as fault:
-            raise InputError(f"locked: {fault}. Keep the stocks and orders of locked runs in the job.") from None
+        self._locked, self._rest = _read_locked(problem, locked)
+        self._previous = read_previous(problem, self._rest, previous, pinned, self._locked)
+        self._replanning: Replanning | None = None
         self._warnings = [*problem.policy.warnings, *check_orders(self._rest)]
+        if self._previous:
+            problem, self._rest = (charging_changes(each, self._previous.patterns) for each in (problem, self._rest))
+            self._warnings += self._previous.warnings
+        self._problem = problem
         cancel, search = cancel or Cancellation(), problem.policy.search
         clock = Clock(float(search.time_limit), started)
         own = [Plugin("rounding", None, rounding, True), Plugin("stopping", None, Limits(search, clock, cancel), True)]
@@ -72,16 +88,21 @@ class Solve:
         stoppers = [_with_policy(stopper, problem.policy) for stopper in self._registry["should_stop"]]
         self._control = Control(search, clock, stoppers, cancel, report, script)
         self._on_plan = on_plan and _shielded(on_plan)
+        self._on_better = on_better and _shielded(on_better)
 
     def run(self, trail: Trail) -> Plan:
         context = Search(self._rest, self._registry, self._control, trail)
         self._begin(context, trail)
         diagnosis = Diagnosis(context)
+        if self._previous:
+            self._replanning = Replanning(context, self._previous.runs, solve_in_parts, self._strategy.run)
         try:
             reason = self._search(context, diagnosis)
+            if context.strategy == "auto" and reason != CANCELLED:
+                polish(context, self._replanning.settles if self._replanning else lambda run: False)
             self._control.report(context.progress(), always=True)
             if context.best is None:
-                raise diagnosis.error(reason)
+                raise (self._replanning and self._replanning.error()) or diagnosis.error(reason)
         except _CallbackFailed as failure:
             raise failure.args[0] from None
         document = self._document(context, reason, final=True)
@@ -91,13 +112,13 @@ class Solve:
             raise CutwrightError(f"the plan failed its final verification, so it is withheld: {fault}") from None
         if trail.enabled:
             write_ending(trail, self._problem, [*self._locked, *context.best], document, self._control.script())
-            document["trail_hash"] = trail.hash
         return Plan(self._problem.job, document)
 
     def _begin(self, context: Search, trail: Trail) -> None:
         problem, incumbent = self._problem, context.incumbent
         if trail.enabled:
-            write_opening(trail, problem, self._plugins, self._locked)
+            more = self._previous.record if self._previous else {}
+            write_opening(trail, problem, self._plugins, self._locked, **more)
         if self._locked:
             incumbent.offset = whole_objective(problem, self._rest, self._locked, []) - objective(self._rest, [])
         incumbent.on_plan = lambda: self._plan_improved(context)
@@ -106,7 +127,10 @@ class Solve:
     def _search(self, context: Search, diagnosis: Diagnosis) -> str:
         try:
             with context.gate.on_behalf_of(self._guard):
-                solve_in_parts(context, diagnosis.watched(self._strategy.run))
+                if self._replanning:
+                    self._replanning.run(diagnosis.watched(self._strategy.run))
+                else:
+                    solve_in_parts(context, diagnosis.watched(self._strategy.run))
         except Stopped as stop:
             return stop.reason
         return GAP_CLOSED if context.best_cost <= context.bound else self._control.reason or _SEARCH_COMPLETE
@@ -121,6 +145,8 @@ class Solve:
             objective=context.progress().best,
             runs=len(runs),
         )
+        if self._on_better:
+            self._on_better(lambda: Plan(self._problem.job, self._document(context, "still searching", final=False)))
         watchers = self._registry["plan_improved"]
         if self._on_plan or watchers:
             plan = Plan(self._problem.job, self._document(context, "still searching", final=False))
@@ -134,15 +160,17 @@ class Solve:
         runs, shadow = incumbent.runs or (), incumbent.shadow
         assert incumbent.objective is not None
         value = whole_objective(self._problem, self._rest, self._locked, runs) if self._locked else incumbent.objective
-        bound = None if incumbent.bound is None else incumbent.bound + incumbent.offset
+        offset = incumbent.offset - _revocable(self._problem, self._locked)
+        bound = None if incumbent.bound is None else incumbent.bound + offset
+        warnings += doubt_warnings(self._problem.job.doubts, [run.pattern.counts for run in (*self._locked, *runs)])
         if incumbent.refuted:
             warnings.append("a plugin gave a lower bound that the plan itself disproves, so the plan states none.")
             bound = None
         certificate = None
         if final and bound is not None and incumbent.duals is not None and worth_certifying(self._problem):
             duals = {order.id: incumbent.duals.item(order.index) for order in self._rest.orders}
-            proved = bound_from_duals(self._rest, duals, bound - incumbent.offset, incumbent.steps)
-            proved = min(value, proved + incumbent.offset)
+            proved = bound_from_duals(self._rest, duals, bound - offset, incumbent.steps)
+            proved = min(value, proved + offset)
             certificate, bound = {"bound": _rounded_down(proved), "duals": duals}, max(bound, proved)
         outcome = Outcome(
             runs=[*self._locked, *runs],
@@ -156,7 +184,29 @@ class Solve:
             stock_prices=None if shadow is None else shadow[1],
             certificate=certificate,
         )
-        return plan_document(self._problem, outcome)
+        document = plan_document(self._problem, outcome)
+        if self._previous and self._problem.policy.costs.plan_change:
+            document["previous"] = self._previous.patterns
+        if self._replanning and self._replanning.pinned:
+            document["pinned_runs"] = [len(self._locked) + at + 1 for at in self._replanning.places_in(runs)]
+        return document
+
+
+def _read_locked(problem: Problem, documents: Sequence[Mapping[str, Any]]) -> tuple[list[Run], Problem]:
+    """The locked runs, and what is left after them."""
+    try:
+        runs = read_runs(problem, documents)
+        return runs, remainder(problem, runs)
+    except VerificationError as fault:
+        path = f"locked[{int(run[1]) - 1}]" if (run := re.match(r"run (\d+):", str(fault))) else "locked"
+        sentence = f"locked: {fault}. Keep the stocks and orders of locked runs in the job."
+        raise InputError(Fault(sentence, path=path)) from None
+
+
+def _revocable(problem: Problem, locked: Sequence[Run]) -> Fraction:
+    """What plugins charge the locked runs as a plan. Further runs may lower that, so no bound counts on it."""
+    charges = (term.per_plan for term in problem.terms if term.per_plan and locked)
+    return max(Fraction(0), sum((Fraction(charge(locked)) - Fraction(charge([])) for charge in charges), Fraction(0)))
 
 
 def _with_policy(stopper: Implementation, policy: Policy) -> Implementation:
