@@ -52,6 +52,7 @@ def _cut_down(problem: Problem, pattern: Pattern, box: Mapping[str, Any]) -> Sto
         length=size(length) if flat else None,
         cost=round(problem.tariff(stock).credit * width * length, 6),
         material=next(filter(None, materials), None),
+        roll=None,
         zones=tuple(zones),
         defects=(),
     )
