@@ -44,7 +44,7 @@ def trail_findings(record: Record, keyed: bool) -> Iterator[Finding]:
     under = " under the key" if keyed else ""
     yield Finding("Trail", True, f"Its trail of {ending.last['seq']:,} lines holds{under}, and is tied to it.")
     if record.signer:
-        yield Finding("Signature", True, f"The trail is signed with the key {record.signer[:16]}….")
+        yield Finding("Signature", True, f"The trail is signed with the key that was given ({record.signer[:16]}…).")
     elif ending.signed:
         yield Finding("Signature", False, "The trail has a signature, which was not checked. Give --public-key.")
     else:

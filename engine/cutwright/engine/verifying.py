@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -74,15 +74,17 @@ def _checked(found: Examination, terms: Terms) -> Verdict:
     found.policy = prepared.problem.policy.to_dict()
     verdict = verify_plan(prepared.problem, plan)
     found.add("Plan", True, f"The plan is valid, and costs {verdict.cost:.12g}.")
-    notes = [*([_OWN_POLICY] if holds_own else []), *verdict.notes]
+    notes = list(verdict.notes)
     _ask_vetoes(found, prepared)
     if terms.audit is not None:
         verdict = _check_trail(found, as_audit(terms.audit), verdict)
-        if unasked := _unasked(found, prepared.registry):
-            notes.append(f"The solve had the plugins {', '.join(unasked)}, which were not given, so not asked.")
+        notes += _other_plugins(found, prepared.registry)
     for note in notes:
         found.add("Scope", False, note)
     notes += _compare_policies(found, terms, holds_own)
+    if holds_own:
+        notes.insert(0, _OWN_POLICY)
+        found.add("Policy", found.departures == [], _OWN_POLICY)
     return evolve(
         verdict,
         notes=tuple(notes),
@@ -121,6 +123,17 @@ def _unasked(found: Examination, registry: Registry) -> list[str]:
     given = {plugin.name for plugin in registry.plugins}
     with well_formed(found.record.path, found.record.started):
         return [str(name) for name in site_plugins(found.record) if name not in given]
+
+
+def _other_plugins(found: Examination, registry: Registry) -> Iterator[str]:
+    """Notes on the solve's site plugins that are not here, or not as they were."""
+    assert found.record is not None
+    if unasked := _unasked(found, registry):
+        yield f"The solve had the plugins {', '.join(unasked)}, which were not given, so not asked."
+    now = {plugin.name: plugin.version for plugin in registry.plugins if not plugin.built_in}
+    for entry in found.record.started["plugins"]:
+        if (name := str(entry.get("name"))) in now and entry.get("version") != now[name]:
+            yield f"The solve had version {entry.get('version')} of the plugin {name}, and this check has {now[name]}."
 
 
 def _compare_policies(found: Examination, terms: Terms, holds_own: bool) -> list[str]:

@@ -8,7 +8,7 @@ from cutwright.report.audit import words
 from cutwright.report.audit.words import Clock, Part, money
 from cutwright.report.text import counted, number
 
-_MOST_LISTED = 12
+_MOST_LISTED, _MOST_LATE = 12, 3
 _NOT_MONEY = ("price", "dual", "value", "worth")
 """A plugin's note may hold what steered its search, under such names."""
 
@@ -26,12 +26,13 @@ def explanation(answer: Part) -> Iterator[str]:
     yield f'The plan was put together by {plan["proposer"]} in phase "{plan["phase"]}" (line {plan["line"]}).'
     if answer["order"]:
         yield from ("", *_order(answer, clock))
-    for late in answer["late"][:_MOST_LISTED]:
+    for late in answer["late"] if len(answer["late"]) <= _MOST_LATE else ():
         yield from ("", words.late_heading(late, clock))
         yield f"  Before that, on {late['machine'] or 'its machine'}:"
         yield from (f"  {when}  {what}" for when, what in words.late_steps(late, clock))
-    if more := answer["late"][_MOST_LISTED:]:
-        yield f"{counted(len(more), 'more order')} late, which --order explains and --json lists."
+    if len(answer["late"]) > _MOST_LATE:
+        yield from ("", *(words.late_heading(late, clock) for late in answer["late"]))
+        yield "--order says what ran before each."
     for run in answer["runs"]:
         yield from ("", *_run(run, answer["unit"], clock))
     yield from _rules(answer)

@@ -52,8 +52,11 @@ def render(found: Examination, story: Part | None) -> bytes:
 def _verdict(found: Examination) -> str:
     if found.fault:
         return f'<p class="verdict no">The audit fails: {_text(found.fault)}</p>'
+    if found.departures:
+        changed = listed([departure.subject for departure in found.departures], 3)
+        return f'<p class="verdict open">The plan is valid, but its policy departs in {_text(changed)}.</p>'
     if open_points := sum(not finding.confirmed for finding in found.findings) + (found.record is None):
-        return f'<p class="verdict open">Nothing is wrong, but {counted(open_points, "point")} went unconfirmed.</p>'
+        return f'<p class="verdict open">No fault was found, but {counted(open_points, "point")} went unconfirmed.</p>'
     return '<p class="verdict yes">The plan holds, and everything that it claims is confirmed.</p>'
 
 
@@ -120,7 +123,11 @@ def _policy(found: Examination) -> Iterator[str]:
 def _plugins(record: Record) -> Iterator[str]:
     plugins = record.started["plugins"]
     own = [(plugin["name"], plugin["version"] or "not stated") for plugin in plugins if not plugin["built_in"]]
-    yield _table(("Site plugin", "Version"), own) if own else _paragraph("No site plugin took part.")
+    yield (
+        _pairs((f"Site plugin {name}", version) for name, version in own)
+        if own
+        else _paragraph("No site plugin took part.")
+    )
     versions = {"cutwright": next((p["version"] for p in plugins if p["built_in"]), None), **record.started["runtime"]}
     built_in = ", ".join(plugin["name"] for plugin in plugins if plugin["built_in"])
     yield _pairs([("Built in", built_in), ("Versions", ", ".join(f"{name} {v}" for name, v in versions.items()))])

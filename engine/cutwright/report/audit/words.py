@@ -14,7 +14,8 @@ Part = Mapping[str, Any]
 
 
 def money(amount: float) -> str:
-    return number(float(amount), 2) if abs(float(amount)) >= 1 else f"{float(amount):z.4g}"
+    """To the cent, or to four digits where a cent is too coarse."""
+    return f"{float(amount):z,.2f}".removesuffix(".00") if abs(float(amount)) >= 1 else f"{float(amount):z.4g}"
 
 
 def cost_terms(cost: Mapping[str, float]) -> str:
