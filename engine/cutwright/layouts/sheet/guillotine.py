@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from attrs import define
+
 from cutwright.basics.errors import VerificationError
 from cutwright.policy.sections import Sheet
 
@@ -36,30 +38,32 @@ class Sawing(NamedTuple):
 
 
 def can_saw(boxes: Sequence[Box], kerf: int, saw: Sheet) -> bool:
-    """Whether the saw can part the boxes. This is `plan_cuts` without the bookkeeping, for the search's sake."""
+    """Whether the saw can part the boxes. This is `ways_to_cut` without the bookkeeping, for the search's sake."""
     return any(_parts(boxes, axis, kerf, saw) for axis in FIRST_AXES[saw.first_cut])
 
 
-def plan_cuts(boxes: Sequence[Box], panel: Box, kerf: int, saw: Sheet) -> Sawing:
-    """The cuts for boxes that `can_saw`, starting the way that leaves the larger leftover, then takes fewer cuts."""
-    ways = [_cut(boxes, panel, axis, kerf) for axis in FIRST_AXES[saw.first_cut] if _parts(boxes, axis, kerf, saw)]
-    return min(ways, key=lambda way: (-way.leftover, len(way.cuts)))
+def ways_to_cut(boxes: Sequence[Box], panel: Box, kerf: int, saw: Sheet, least: int = 0) -> list[Sawing]:
+    """The cuts for boxes that `can_saw`, for each way in which it may start. A strip is `least` wide if it can be."""
+    axes = [axis for axis in FIRST_AXES[saw.first_cut] if _parts(boxes, axis, kerf, saw)]
+    return [_cut(boxes, panel, axis, kerf, least) for axis in axes]
 
 
-def edge_cuts(width: int, length: int, edge: int, kerf: int) -> list[Cut]:
-    """The four cuts that take the edge trim off a sheet."""
-    near, right, top = edge - kerf, width - edge, length - edge
-    cuts = [Cut(0, x, 0, x, length) for x in (near, right)] + [Cut(0, edge, y, right, y) for y in (near, top)]
-    return cuts if edge else []
+def edge_cuts(sheet: Box, usable: Box, kerf: int) -> list[Cut]:
+    """The cuts that take the edge trim off a sheet."""
+    (_, _, width, length), (left, bottom, right, top) = sheet, usable
+    rips = [left - kerf] * (left > 0) + [right] * (right < width)
+    crosscuts = [bottom - kerf] * (bottom > 0) + [top] * (top < length)
+    return [Cut(0, x, 0, x, length) for x in rips] + [Cut(0, left, y, right, y) for y in crosscuts]
 
 
-def _strips(boxes: Sequence[Box], axis: int, kerf: int) -> list[list[Box]]:
+def strips_of(boxes: Sequence[Box], axis: int, kerf: int, least: int = 0) -> list[list[Box]]:
     """Cutting wherever a cut fits is never worse than leaving it to a later stage."""
     strips: list[list[Box]] = []
     reach, far = 0, axis + 2
     for box in sorted(boxes, key=itemgetter(axis)):
         if not strips or box[axis] >= reach + kerf:
             strips.append([box])
+            reach = box[axis] + least
         else:
             strips[-1].append(box)
         if box[far] > reach:
@@ -71,7 +75,7 @@ def _parts(boxes: Sequence[Box], axis: int, kerf: int, saw: Sheet) -> bool:
     todo = [(boxes, axis, 1)]
     while todo:
         boxes, axis, stage = todo.pop()
-        strips = _strips(boxes, axis, kerf)
+        strips = strips_of(boxes, axis, kerf)
         if stage == saw.stages:
             if len(strips) < len(boxes):
                 return False
@@ -84,7 +88,7 @@ def _parts(boxes: Sequence[Box], axis: int, kerf: int, saw: Sheet) -> bool:
     return True
 
 
-def _cut(boxes: Sequence[Box], panel: Box, axis: int, kerf: int) -> Sawing:
+def _cut(boxes: Sequence[Box], panel: Box, axis: int, kerf: int, least: int) -> Sawing:
     cuts: list[Cut] = []
     leftover = 0
     todo = [(boxes, panel, axis, 1)]
@@ -92,8 +96,10 @@ def _cut(boxes: Sequence[Box], panel: Box, axis: int, kerf: int) -> Sawing:
         boxes, panel, axis, stage = todo.pop()
         start, end, low, high = panel[axis], panel[axis + 2], panel[1 - axis], panel[3 - axis]
         lines, inner = [], []
-        for strip in _strips(boxes, axis, kerf):
+        for strip in strips_of(boxes, axis, kerf, least if stage == 1 else 0):
             near, far = strip[0][axis], max(box[axis + 2] for box in strip)
+            if stage == 1:
+                far = min(end, max(far, near + least))
             if near > start:
                 lines.append(near - kerf)
                 leftover = max(leftover, (near - kerf - start) * (high - low))
@@ -109,24 +115,33 @@ def _cut(boxes: Sequence[Box], panel: Box, axis: int, kerf: int) -> Sawing:
     return Sawing(cuts, leftover)
 
 
-class _Panel(NamedTuple):
+@define
+class Part:
+    """What lies on one side of a cut. `stage` and `axis` are those of the cut."""
+
     box: Box
     stage: int
-    """Of the cut that made it."""
+    axis: int
     blank: Box | None
     """What it was before the trimming stage began."""
+    parted_at: int | None = None
+    """The stage of the cut that parts it in its turn."""
 
 
-def follow_cuts(cuts: Sequence[Cut], sheet: Box, boxes: Sequence[Box], kerf: int, saw: Sheet) -> None:
-    """Saw the sheet by the list. Raises VerificationError unless the saw can do so, and that frees every box."""
+def follow_cuts(cuts: Sequence[Cut], sheet: Box, boxes: Sequence[Box], kerf: int, saw: Sheet) -> list[Part]:
+    """Saw the sheet by the list, and give every part made on the way.
+
+    Raises VerificationError unless the saw can do so, and that frees every box.
+    """
     # By axis and extent across it: the panels that a cut with those ends would part.
-    panels: defaultdict[tuple[int, int, int], dict[Box, _Panel]] = defaultdict(dict)
+    panels: defaultdict[tuple[int, int, int], dict[Box, Part]] = defaultdict(dict)
 
-    def slots(box: Box) -> tuple[dict[Box, _Panel], ...]:
+    def slots(box: Box) -> tuple[dict[Box, Part], ...]:
         return panels[0, box[1], box[3]], panels[1, box[0], box[2]]
 
+    parts = [Part(sheet, 0, 0, None)]
     for slot in slots(sheet):
-        slot[sheet] = _Panel(sheet, 0, None)
+        slot[sheet] = parts[0]
     first_axes = set(FIRST_AXES[saw.first_cut])
     last = saw.stages and saw.stages + (saw.trimming or saw.stages == 1)
     for number, cut in enumerate(cuts, 1):
@@ -144,13 +159,15 @@ def follow_cuts(cuts: Sequence[Cut], sheet: Box, boxes: Sequence[Box], kerf: int
         blank = panel.blank or (panel.box if saw.stages and cut.stage > saw.stages else None)
         for slot in slots(panel.box):
             del slot[panel.box]
-        beyond = at + kerf
+        beyond, panel.parted_at = at + kerf, cut.stage
         for part in ((x0, y0, x1, at), (x0, beyond, x1, y1)) if axis else ((x0, y0, at, y1), (beyond, y0, x1, y1)):
             if part[axis] < part[axis + 2]:
+                parts.append(Part(part, cut.stage, axis, blank))
                 for slot in slots(part):
-                    slot[part] = _Panel(part, cut.stage, blank)
+                    slot[part] = parts[-1]
     freed = [slots(box)[0].get(box) for box in boxes]
     if not all(freed):
         raise VerificationError(f"its cuts leave {freed.count(None)} of its pieces and remnants uncut or cut through")
     if any(n > 1 for n in Counter(panel.blank for panel in freed if panel and panel.blank).values()):
         raise VerificationError("a trimming cut parts two pieces, which takes one more stage than sheet.stages allows")
+    return parts

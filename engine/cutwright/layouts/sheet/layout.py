@@ -5,18 +5,26 @@ from __future__ import annotations
 import heapq
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from cutwright.basics.errors import VerificationError
 from cutwright.layouts.layout import Layout
-from cutwright.layouts.sheet import tilt
-from cutwright.layouts.sheet.guillotine import Box, Sawing, can_saw, edge_cuts, plan_cuts
+from cutwright.layouts.sheet import grain, tilt
+from cutwright.layouts.sheet.arranging import arrangements
+from cutwright.layouts.sheet.guillotine import Box, Cut, can_saw, edge_cuts, follow_cuts, ways_to_cut
+from cutwright.layouts.sheet.saw import broken_limit, charges, is_costed, is_limited
+from cutwright.model.sheet_fields import trims
 
 if TYPE_CHECKING:
     from cutwright.layouts.scaled import ScaledFlaw, ScaledJob, ScaledStock
+
+T = TypeVar("T")
 
 
 class SheetPiece(NamedTuple):
@@ -31,13 +39,39 @@ class SheetPiece(NamedTuple):
     """Degrees counter-clockwise about (x, y)."""
 
 
-@frozen(cache_hash=True)
+class Sawn(NamedTuple):
+    """How a saw cuts a layout."""
+
+    cuts: Sequence[Cut]
+    leftover: int
+    """The area of the largest part that is neither piece nor remnant."""
+    breach: str | None = None
+    """The limit of the saw that this breaks."""
+
+
+@frozen(cache_hash=True, repr=False)
 class SheetLayout(Layout):
     """Pieces, and remnants as (x, y, width, length), in ticks from the sheet's own corner."""
 
     pieces: tuple[SheetPiece, ...]
     remnants: tuple[tuple[int, int, int, int], ...] = ()
-    _tidiness: dict[str, tuple[int, int]] = field(factory=dict, init=False, eq=False, repr=False)
+    length: int | None = field(default=None, kw_only=True)
+    """On a roll: how much of it the sheet takes, edge trim included."""
+    cuts: tuple[Cut, ...] | None = field(default=None, kw_only=True)
+    """The cuts of a plan that was sawn in a way of its own. Otherwise they follow from where the pieces lie."""
+    _known: dict[tuple[str, str], tuple[object, Any]] = field(factory=dict, init=False, eq=False)
+
+    def __repr__(self) -> str:
+        """A pattern's id is a hash of this, so it names only the fields that are set."""
+        further = "".join(f", {name}={held!r}" for name in ("length", "cuts") if (held := getattr(self, name)))
+        return f"SheetLayout(pieces={self.pieces!r}, remnants={self.remnants!r}{further})"
+
+    @staticmethod
+    def usable(problem: ScaledJob, stock: ScaledStock, length: int | None = None) -> Box:
+        """The sheet within its edge trim, as (x0, y0, x1, y1). On a roll, that of a sheet of this `length`."""
+        trim = problem.policy.limits.edge_trim if stock.source.edge_trim is None else stock.source.edge_trim
+        left, right, bottom, top = map(problem.ticks, trims(trim)) if trim else (0, 0, 0, 0)
+        return left, bottom, stock.width - right, (length or stock.length) - top
 
     def counts(self) -> dict[str, int]:
         counts: dict[str, int] = {}
@@ -55,10 +89,43 @@ class SheetLayout(Layout):
             if left.get(piece.order, 0) > 0:
                 left[piece.order] -= 1
                 pieces.append(piece)
-        return SheetLayout(tuple(pieces), self.remnants)
+        stray = set(grain.strays(problem, pieces))
+        kept = SheetLayout(tuple(piece for at, piece in enumerate(pieces) if at not in stray), self.remnants)
+        if self.length is None or not kept.pieces:
+            return kept
+        return evolve(kept, length=self.length - reach(self, problem) + reach(kept, problem))
+
+    def margins(self, problem: ScaledJob, stock: ScaledStock) -> list[tuple[str, float]]:
+        length, found = self.length or stock.length, []
+        for piece in self.pieces:
+            width, along = _sides(problem, piece)
+            corners = tilt.outline(piece.x, piece.y, width, along, piece.angle) if piece.angle else ()
+            xs, ys = zip(*corners, strict=True) if corners else ((piece.x, piece.x + width), (piece.y, piece.y + along))
+            slack = tilt.TOLERANCE * problem.scale if corners else 0
+            found.append((piece.order, slack + min(*xs, *ys, stock.width - max(xs), length - max(ys))))
+        return found
+
+    def rearranged(self, problem: ScaledJob, stock: ScaledStock, chance: Random) -> Iterator[SheetLayout]:
+        if any(piece.angle for piece in self.pieces):
+            return
+        count = len(self.pieces)
+        ways = arrangements(
+            boxes_of(self, problem), count, self.usable(problem, stock, self.length), problem.kerf, chance
+        )
+        seen = {self}
+        for boxes in ways:
+            pieces = tuple(piece._replace(x=box[0], y=box[1]) for piece, box in zip(self.pieces, boxes, strict=False))
+            remnants = tuple((x0, y0, x1 - x0, y1 - y0) for x0, y0, x1, y1 in boxes[count:])
+            if (moved := SheetLayout(pieces, remnants, length=self.length)) in seen:
+                continue
+            seen.add(moved)
+            with suppress(VerificationError):  # it has come to lie on a flaw
+                moved.check(problem, stock)
+                yield moved
 
     def check(self, problem: ScaledJob, stock: ScaledStock) -> None:
         saw, tilted = problem.policy.sheet, False
+        self._check_length(problem, stock)
         for piece in self.pieces:
             if (piece.rotated or piece.angle) and not problem.order(piece.order).source.rotate:
                 raise VerificationError(f'order "{piece.order}" may not turn')
@@ -69,7 +136,7 @@ class SheetLayout(Layout):
                 raise VerificationError(f"it has a tilted piece, but sheet.cuts is {saw.cuts}")
             return self._check_tilted(problem, stock)
         boxes = boxes_of(self, problem)
-        left, bottom, right, top = usable(problem, stock)
+        left, bottom, right, top = self.usable(problem, stock, self.length)
         for at, (x0, y0, x1, y1) in enumerate(boxes):
             if not (left <= x0 and bottom <= y0 and x1 <= right and y1 <= top):
                 raise VerificationError(f"{self._name(problem, at)} lies outside the usable sheet")
@@ -95,12 +162,13 @@ class SheetLayout(Layout):
             fields = {"order": piece.order, "x": x, "y": y, "rotated": bool(piece.rotated)}
             return {**fields, "angle": piece.angle} if piece.angle else fields
 
-        fields = {
+        fields: dict[str, Any] = {"length": number(self.length or stock.length)} if stock.source.roll else {}
+        fields |= {
             "pieces": [placed(piece) for piece in self.pieces],
             "remnants": [dict(zip(REMNANT_FIELDS, map(number, each), strict=True)) for each in self.remnants],
         }
         if problem.policy.sheet.cuts == "guillotine":
-            cuts = edge_cuts(stock.width, stock.length, problem.edge, problem.kerf) + self._sawing(problem, stock).cuts
+            cuts = sawn(self, problem, stock).cuts
             fields["cuts"] = [
                 {"stage": cut.stage, **dict(zip(CUT_FIELDS, map(number, cut[1:]), strict=True))} for cut in cuts
             ]
@@ -108,19 +176,18 @@ class SheetLayout(Layout):
 
     def tidiness(self, problem: ScaledJob, stock: ScaledStock) -> tuple[int, int]:
         """The area of the largest leftover, remnants included, and the number of cuts (0 unless they are a saw's)."""
-        if stock.id not in self._tidiness:
-            if problem.policy.sheet.cuts == "guillotine":
-                cuts, leftover = self._sawing(problem, stock)
-            else:
-                cuts, leftover = [], self._end_strip(problem, stock)
-            self._tidiness[stock.id] = max([leftover, *(each[2] * each[3] for each in self.remnants)]), len(cuts)
-        return self._tidiness[stock.id]
 
-    def _sawing(self, problem: ScaledJob, stock: ScaledStock) -> Sawing:
-        return plan_cuts(boxes_of(self, problem), usable(problem, stock), problem.kerf, problem.policy.sheet)
+        def measured() -> tuple[int, int]:
+            if problem.policy.sheet.cuts == "guillotine":
+                cuts, leftover, _ = sawn(self, problem, stock)
+            else:
+                cuts, leftover = (), self._end_strip(problem, stock)
+            return max([leftover, *(each[2] * each[3] for each in self.remnants)]), sum(cut.stage > 0 for cut in cuts)
+
+        return _remembered(self, "tidiness", problem, stock, measured)
 
     def _end_strip(self, problem: ScaledJob, stock: ScaledStock) -> int:
-        left, bottom, right, top = usable(problem, stock)
+        left, bottom, right, top = self.usable(problem, stock, self.length)
         corners = [corner for shape in self._outlines(problem) for corner in shape]
         x, y = (math.ceil(max(along)) + problem.kerf for along in zip(*corners, strict=True))
         return max(0, (right - x) * (top - bottom), (top - y) * (right - left))
@@ -128,6 +195,15 @@ class SheetLayout(Layout):
     def _outlines(self, problem: ScaledJob) -> list[tilt.Outline]:
         pieces = [tilt.outline(p.x, p.y, *_sides(problem, p), p.angle) for p in self.pieces]
         return pieces + [tilt.outline(*remnant) for remnant in self.remnants]
+
+    def _check_length(self, problem: ScaledJob, stock: ScaledStock) -> None:
+        if self.length is None:
+            return
+        if not stock.source.roll:
+            raise VerificationError(f'it has a length, but stock "{stock.id}" is no roll')
+        if stock.source.length is not None and self.length > problem.ticks(stock.source.length):
+            most = problem.job.show(stock.source.length)
+            raise VerificationError(f'it is {problem.show(self.length)} long, but "{stock.id}" allows {most} to a run')
 
     def _check_remnants(self, problem: ScaledJob) -> None:
         for at, (_, _, *sides) in enumerate(self.remnants, len(self.pieces)):
@@ -140,7 +216,7 @@ class SheetLayout(Layout):
         if not all(math.isfinite(number) for piece in self.pieces for number in (piece.x, piece.y, piece.angle)):
             raise VerificationError("a piece's position or angle is not a finite number")
         shapes, slack, kerf = self._outlines(problem), tilt.TOLERANCE * problem.scale, problem.kerf
-        left, bottom, right, top = usable(problem, stock)
+        left, bottom, right, top = self.usable(problem, stock, self.length)
         hulls = []
         for at, shape in enumerate(shapes):
             xs, ys = zip(*shape, strict=True)
@@ -185,9 +261,50 @@ REMNANT_FIELDS = ("x", "y", "width", "length")
 CUT_FIELDS = ("x0", "y0", "x1", "y1")
 
 
-def usable(problem: ScaledJob, stock: ScaledStock) -> Box:
-    """The sheet within its edge trim."""
-    return problem.edge, problem.edge, stock.width - problem.edge, stock.length - problem.edge
+def sawn(layout: SheetLayout, problem: ScaledJob, stock: ScaledStock) -> Sawn:
+    """For a guillotine layout that passes its check. Of the two ways to start, it is the one within the saw's limits,
+    then the cheaper, then that with the larger leftover, then that with fewer cuts.
+    """
+    policy, kerf = problem.policy, problem.kerf
+
+    def best() -> Sawn:
+        boxes, panel = boxes_of(layout, problem), layout.usable(problem, stock, layout.length)
+        sheet = (0, 0, stock.width, layout.length or stock.length)
+
+        def judged(cuts: Sequence[Cut], leftover: int) -> Sawn:
+            if not is_limited(policy):
+                return Sawn(cuts, leftover)
+            try:
+                parts = follow_cuts(cuts, sheet if cuts and not cuts[0].stage else panel, boxes, kerf, policy.sheet)
+            except VerificationError:
+                return Sawn(cuts, leftover, "strips as wide as sheet.min_strip take more stages than sheet.stages")
+            return Sawn(cuts, leftover, broken_limit(problem, cuts, parts, boxes[: len(layout.pieces)]))
+
+        if layout.cuts is not None:
+            return judged(layout.cuts, 0)
+        least, edges = problem.ticks(policy.sheet.min_strip or Fraction(0)), edge_cuts(sheet, panel, kerf)
+        ways = [judged(edges + way.cuts, way.leftover) for way in ways_to_cut(boxes, panel, kerf, policy.sheet, least)]
+
+        def rank(way: Sawn) -> tuple[Any, ...]:
+            cost = sum(charges(problem, way.cuts).values()) if is_costed(policy) else 0
+            return way.breach is not None, cost, -way.leftover, len(way.cuts)
+
+        return min(ways, key=rank)
+
+    # Cut lists are large, so they are kept only where each costing asks for them.
+    return _remembered(layout, "sawn", problem, stock, best) if is_costed(policy) else best()
+
+
+def _remembered(layout: SheetLayout, what: str, problem: ScaledJob, stock: ScaledStock, find: Callable[[], T]) -> T:
+    known = layout._known  # noqa: SLF001 - as a method, `sawn` would be public
+    if known.get((what, stock.id), (None,))[0] is not problem.policy:
+        known[what, stock.id] = problem.policy, find()
+    return cast(T, known[what, stock.id][1])
+
+
+def reach(layout: SheetLayout, problem: ScaledJob) -> int:
+    """Where its last piece or remnant ends along y."""
+    return max(box[3] for box in boxes_of(layout, problem))
 
 
 def boxes_of(layout: SheetLayout, problem: ScaledJob) -> list[Box]:

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, cast
 
+from attrs import evolve
+
 from cutwright.basics.errors import VerificationError
+from cutwright.fields.measures import factor
+from cutwright.layouts.layout import Layout
+from cutwright.layouts.sheet.fitting import why_no_fit
+from cutwright.layouts.sheet.grain import strays
 from cutwright.layouts.sheet.guillotine import Cut, follow_cuts
-from cutwright.layouts.sheet.layout import CUT_FIELDS, REMNANT_FIELDS, SheetLayout, SheetPiece, boxes_of, usable
-from cutwright.layouts.sheet.tilt import fits_tilted
+from cutwright.layouts.sheet.layout import CUT_FIELDS, REMNANT_FIELDS, SheetLayout, SheetPiece, boxes_of, reach, sawn
+from cutwright.layouts.sheet.saw import charges, is_costed, is_limited, sawn_length
+from cutwright.policy.banding import band_lengths
 from cutwright.problem.problem import Kind
 
 if TYPE_CHECKING:
@@ -25,51 +34,52 @@ class SheetKind(Kind):
     def read_layout(self, run: Mapping[str, Any], problem: Problem, stock: ScaledStock) -> SheetLayout:
         remnants: list[Any] = [tuple(problem.snap(each[f]) for f in REMNANT_FIELDS) for each in run.get("remnants", ())]
         layout = SheetLayout(tuple(_read_piece(problem, piece) for piece in run["pieces"]), tuple(remnants))
+        if stock.source.roll and layout.pieces:
+            layout = evolve(layout, length=_read_length(run, layout, problem, stock))
         if run.get("cuts") is not None and problem.policy.sheet.cuts == "guillotine":
             layout.check(problem, stock)  # a misplaced piece is the cause, and cuts that miss it only the symptom
             cuts = [_read_cut(problem, cut) for cut in run["cuts"]]
-            # A list without edge cuts is for a sheet that comes to the saw already trimmed.
-            whole = any(cut.stage == 0 for cut in cuts)
-            sheet = (0, 0, stock.width, stock.length) if whole else usable(problem, stock)
+            sheet = (0, 0, stock.width, layout.length or stock.length)
+            if all(cut.stage for cut in cuts):  # the sheet comes to the saw already trimmed
+                sheet = layout.usable(problem, stock, layout.length)
             follow_cuts(cuts, sheet, boxes_of(layout, problem), problem.kerf, problem.policy.sheet)
+            if (is_costed(problem.policy) or is_limited(problem.policy)) and cuts != sawn(layout, problem, stock).cuts:
+                return evolve(layout, cuts=tuple(cuts))
         return layout
 
     def misfit(self, problem: Problem, order: ScaledOrder, stocks: Sequence[ScaledStock]) -> str | None:
-        edge, turns = problem.edge, order.source.rotate
-        tilts = problem.policy.sheet.cuts == "tilted"
+        return why_no_fit(problem, order, stocks)
 
-        def fits(edge: int = edge, turns: bool = turns, tilts: bool = tilts, flawed: bool = True) -> bool:
-            return any(_fits(order, stock, edge, turns, tilts, flawed) for stock in stocks)
+    def size_cut(self, stock: ScaledStock, layout: Layout) -> int:
+        return stock.width * (cast(SheetLayout, layout).length or stock.length)
 
-        if fits():
-            return None
-        size = f"is {problem.show(order.length)} long and {problem.show(order.width)} wide"
-        if fits(flawed=False):
-            return f"{size}, and no sheet has so large a part free of defects and lower grades. Add a sound sheet."
-        helps = []
-        if fits(turns=True):
-            helps.append("if it could turn (set rotate: true)")
-        if fits(edge=0):
-            most, too_much = 0, edge
-            while too_much - most > 1:
-                middle = (most + too_much) // 2
-                most, too_much = (middle, too_much) if fits(edge=middle) else (most, middle)
-            helps.append(f"with less edge trim (set limits.edge_trim to {problem.show(most)} or less)")
-        if fits(tilts=True):
-            helps.append("tilted (set sheet.cuts: tilted)")
-        if not helps and fits(edge=0, turns=True):
-            helps.append("turned and with less edge trim (set rotate: true and lower limits.edge_trim)")
-        if not helps and fits(turns=True, tilts=True):
-            helps.append("tilted (set rotate: true and sheet.cuts: tilted)")
-        if not helps and fits(edge=0, turns=True, tilts=True):
-            helps.append("tilted and with less edge trim (see rotate, sheet.cuts and limits.edge_trim)")
-        largest = max(stocks, key=lambda stock: stock.size)
-        length, width = (problem.show(max(0, side - 2 * edge)) for side in (largest.length, largest.width))
-        trimmed = f" after {problem.show(edge)} edge trim on each side" if edge else ""
-        fault = f'{size}, and fits no sheet: the largest, "{largest.id}", is {length} long and {width} wide{trimmed}.'
-        if helps:
-            return f"{fault} It would fit {', or '.join(helps)}."
-        return f"{fault} Neither turning, less edge trim nor tilting would help. Check the size or add a larger sheet."
+    def breach(self, problem: Problem, stock: ScaledStock, layout: Layout) -> str | None:
+        assert isinstance(layout, SheetLayout)
+        for at in strays(problem, layout.pieces):
+            order = problem.order(layout.pieces[at].order).source
+            return f'a piece of order "{order.id}" does not lie end to end with the rest of set "{order.grain_match}"'
+        return sawn(layout, problem, stock).breach if is_limited(problem.policy) else None
+
+    def cycle_charges(self, problem: Problem, stock: ScaledStock, layout: Layout) -> Mapping[str, Fraction]:
+        if not is_costed(problem.policy):
+            return {}
+        return charges(problem, sawn(cast(SheetLayout, layout), problem, stock).cuts)
+
+    def describe_run(self, problem: Problem, run: Run) -> dict[str, Any]:
+        return {"cycles": -(-run.count // problem.book)} if problem.book > 1 else {}
+
+    def describe_plan(self, problem: Problem, runs: Sequence[Run]) -> dict[str, Any]:
+        cycles = cuts = length = rolled = 0
+        for run in runs:
+            layout, stock = cast(SheetLayout, run.pattern.layout), problem.stock(run.pattern.stock)
+            books = -(-run.count // problem.book)
+            each, long = _cutting(problem, stock, layout)
+            cycles, cuts, length = cycles + books, cuts + each * books, length + long * books
+            rolled += run.count * (layout.length or stock.length) if stock.source.roll else 0
+        totals: dict[str, Any] = {"cycles": cycles, "cuts": cuts, "cut_length": problem.number(length)}
+        if any(stock.source.roll for stock in problem.stocks):
+            totals["roll_length"] = problem.number(rolled)
+        return totals | ({"bands": bands} if (bands := _bands(problem, runs)) else {})
 
     def preference(self, problem: Problem, runs: Sequence[Run]) -> tuple[float, ...]:
         """The plan with the largest single leftover wins, then the one with fewer cuts, then with fewer runs."""
@@ -78,6 +88,33 @@ class SheetKind(Kind):
             area, each = cast(SheetLayout, run.pattern.layout).tidiness(problem, problem.stock(run.pattern.stock))
             leftover, cuts = max(leftover, area), cuts + each * run.count
         return -leftover, cuts, len(runs)
+
+
+def _cutting(problem: Problem, stock: ScaledStock, layout: SheetLayout) -> tuple[int, int]:
+    """The cuts of one sheet and their length. Where no saw makes them, each piece's outline is one."""
+    if problem.policy.sheet.cuts == "guillotine":
+        cuts = sawn(layout, problem, stock).cuts
+        return len(cuts), sawn_length(cuts)
+    orders = [problem.order(piece.order) for piece in layout.pieces]
+    return len(orders), sum(2 * (order.width + order.length) for order in orders)
+
+
+def _bands(problem: Problem, runs: Sequence[Run]) -> list[dict[str, Any]]:
+    used: defaultdict[str, Fraction] = defaultdict(Fraction)
+    for order, made in zip(problem.orders, problem.tally(runs)[0].tolist(), strict=True):
+        for band, length in band_lengths(order.source.edges, order.source.width, order.source.length):
+            used[band] += length * made
+    metre = factor(problem.job.unit, "m")
+    return [{"band": band, "length": float(n), "metres": float(n * metre)} for band, n in used.items() if n]
+
+
+def _read_length(run: Mapping[str, Any], layout: SheetLayout, problem: Problem, stock: ScaledStock) -> int:
+    """A run that states none ends with its last piece and the edge trim."""
+    if run.get("length") is None:
+        return reach(layout, problem) + stock.length - layout.usable(problem, stock)[3]
+    if (length := problem.snap(run["length"])) <= 0:
+        raise VerificationError("its length is not above 0")
+    return length
 
 
 def _read_piece(problem: Problem, piece: Mapping[str, Any]) -> SheetPiece:
@@ -95,20 +132,3 @@ def _read_cut(problem: Problem, cut: Mapping[str, Any]) -> Cut:
     if type(cut["stage"]) is not int:
         raise VerificationError(f"a cut's stage {cut['stage']!r} is not a whole number")
     return Cut(cut["stage"], *(problem.snap(cut[name]) for name in CUT_FIELDS))
-
-
-def _fits(order: ScaledOrder, stock: ScaledStock, edge: int, turns: bool, tilts: bool, flawed: bool) -> bool:
-    sides, right, top = (order.width, order.length), stock.width - edge, stock.length - edge
-    if turns and tilts and fits_tilted(sides, (right - edge, top - edge)):
-        return True  # whether some angle clears the flaws is for the search to find
-    flaws = [flaw for flaw in stock.flaws if flawed and flaw.spoils(order)]
-    for width, length in (sides, sides[::-1]) if turns else (sides,):
-        # A piece that fits anywhere can slide until it meets the edge or a flaw on both axes.
-        for x in {edge, *(max(edge, flaw.x + flaw.width) for flaw in flaws)}:
-            y = edge
-            for flaw in sorted(flaws, key=lambda flaw: flaw.y):
-                if x < flaw.x + flaw.width and flaw.x < x + width and flaw.y < y + length:
-                    y = max(y, flaw.y + flaw.length)
-            if x + width <= right and y + length <= top:
-                return True
-    return False
