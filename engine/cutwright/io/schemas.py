@@ -15,6 +15,7 @@ from cutwright.fields.settings import Record
 from cutwright.model.job_reading import HEADING, KINDS
 from cutwright.model.machines import Machine
 from cutwright.model.records import Order, Stock
+from cutwright.policy.banding import BANDING
 from cutwright.policy.sections import POLICY_FORMAT, SECTIONS
 from cutwright.rules.rule import Rule
 
@@ -34,6 +35,7 @@ def policy_schema(rule_types: Iterable[type[Rule]], sections: Mapping[str, type]
         "extends": {"type": "string", "description": "A shipped policy's name, or a path from this file."},
         "unit": Unit().schema() | {"description": "The unit of this file's bare numbers; the job's if absent."},
         "plugins": ListOf(Text()).schema() | {"description": "Installed plugins to switch on."},
+        "banding": BANDING.schema() | {"description": "Sheets: each edge band, by the name that orders give it."},
         **{name: _record(cls) | {"required": []} for name, cls in {**SECTIONS, **sections}.items()},
         "rules": {
             "description": "What one pattern may hold: a list of rules, or a map of them by name.",
