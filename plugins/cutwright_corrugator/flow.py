@@ -22,7 +22,8 @@ from cutwright_corrugator.setups import SEARCH_WORK, Found, Web, pairs
 
 _ROUNDS = 30
 _CLOSE_ENOUGH = 2e-4
-_SAFETY = 1e-9
+SAFETY = 1e-12
+"""More than the error in a bound, as a share of its terms."""
 
 
 @frozen(eq=False)
@@ -82,7 +83,8 @@ class FlowLp:
         """Add each order's best setups, and prove the bound at these prices. Returns it, and how many were added."""
         rates, floors = self._rates, self._rates.base + flow.stocks
         tasks = [
-            partial(self._search, web, flow, -math.inf if everything else floors[web.stock.index]) for web in rates.webs
+            partial(best_setups, rates, web, flow.pieces, -math.inf if everything else floor, 1)
+            for web, floor in zip(rates.webs, floors, strict=True)
         ]
         results = self._context.run_all(tasks, SEARCH_WORK)
         gains = [
@@ -103,15 +105,6 @@ class FlowLp:
             bound = prove(self._context, rates, flow, np.maximum(best - floors, 0))
         return bound, len(self._known) - before
 
-    def _search(self, web: Web, flow: Flow, floor: float, budget: Budget) -> tuple[Found, bool]:
-        rates = self._rates
-        # A run shorter than a blank may carry a lane that makes nothing, only to keep within max_trim.
-        any_trim = rates.problem.min_run < int(rates.length.max())
-        found = web.best(
-            rates.worth(web, flow.pieces), budget, change=rates.pattern_change, floor=floor, any_trim=any_trim
-        )
-        return found, not budget.spent
-
     def _add(self, k: int, lanes: list[tuple[int, int]], penalty: float, flow: Flow) -> None:
         rates, high = self._rates, self._context.problem.demand.high
         making = [(i, outs / rates.length.item(i)) for i, outs in lanes if flow.pieces[i] >= rates.piece[k, i]]
@@ -127,6 +120,15 @@ class FlowLp:
         self._lp.add_column(cost * self._ticks / self._money, entries)
 
 
+def best_setups(rates: Rates, web: Web, prices: Floats, floor: float, each: int, budget: Budget) -> tuple[Found, bool]:
+    """Each order's best setups at these prices of a piece, and whether the search was completed."""
+    # A run shorter than a blank may carry a lane that makes nothing, only to keep within max_trim.
+    any_trim = rates.problem.min_run < int(rates.length.max())
+    worth = rates.worth(web, prices)
+    found = web.best(worth, budget, change=rates.pattern_change, floor=floor, each=each, any_trim=any_trim)
+    return found, not budget.spent
+
+
 def prove(context: Context, rates: Rates, flow: Flow, excess: Floats | float) -> float:
     """Prove the bound at these prices, at which a tick of each stock gains at most `excess`. Returns its LP part."""
     problem, tolls = rates.problem, flow.stocks
@@ -134,7 +136,8 @@ def prove(context: Context, rates: Rates, flow: Flow, excess: Floats | float) ->
     share = float(np.max(excess / np.maximum(rates.base + tolls + excess, 1e-300)))
     worth = float(np.maximum(flow.pieces - rates.least_piece, 0) @ problem.demand.high)
     parts = [*rates.cheapest(flow.pieces)[1], -share * worth, *(-tolls * problem.demand.available)]
-    bound = math.fsum(parts) - _SAFETY * math.fsum(map(abs, parts))
+    size = math.fsum(map(abs, parts)) + float(np.abs(rates.least_piece) @ problem.demand.high)
+    bound = math.fsum(parts) - SAFETY * size
     if not problem.policy.corrugator.scale_to_max_quantity:
         context.prove(bound + _least_changes(rates))
     elif (rates.piece + rates.area * (rates.base / [s.width for s in problem.stocks])[:, None]).min() >= 0:
@@ -147,7 +150,7 @@ def _scaled_bound(rates: Rates) -> float:
     """Every required order's area at its maximum, at the least cost of a unit of area."""
     per_area = ((rates.least_web + rates.least_piece) / rates.area)[rates.caps.any(axis=0)]
     area = float(rates.area @ (rates.problem.demand.high * rates.required))
-    return area * max(0.0, float(per_area.min())) * (1 - _SAFETY) if area and len(per_area) else 0.0
+    return area * max(0.0, float(per_area.min())) * (1 - SAFETY) if area and len(per_area) else 0.0
 
 
 def _least_changes(rates: Rates) -> float:
@@ -158,4 +161,4 @@ def _least_changes(rates: Rates) -> float:
     needed: dict[int, float] = {}
     for material, cost in zip(rates.material[rates.required].tolist(), least[rates.required].tolist(), strict=True):
         needed[material] = max(needed.get(material, 0.0), cost if math.isfinite(cost) else 0.0)
-    return max(needed.pop(0, 0.0), sum(needed.values())) * (1 - _SAFETY)
+    return max(needed.pop(0, 0.0), sum(needed.values())) * (1 - SAFETY)

@@ -10,6 +10,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from cutwright.sdk import (
     UNLIMITED,
     Column,
@@ -21,9 +23,13 @@ from cutwright.sdk import (
     best_fills,
     choose_runs,
     lay_fill,
+    priced_bound,
 )
+from cutwright_linear.gating import through_the_gate
 
 _LISTING_WORK = 3e8
+_LEEWAY = 1e-6
+"""The list reaches this share further than the gap, for the LP's tolerance."""
 _FEW = 500
 _FEW_FLAWED = 20
 """Flawed stocks cannot be listed. With more of them the model proves nothing, and is the whole pool."""
@@ -70,13 +76,14 @@ def _attempt(
     columns, least_left_out = _useful_columns(context, relaxation, limit)
     if whole_only and least_left_out < math.inf:
         return True, None
+    columns, faithful = through_the_gate(context, columns) if context.vetoes else (columns, True)
     known = {(column.stock, frozenset(column.pieces)) for column in columns}
     accepted = {len(columns) + at: pattern for at, pattern in enumerate(_extras(context, relaxation, known))}
     columns += [Column.of(problem, pattern) for pattern in accepted.values()]
     choice = choose_runs(context, columns, work, cutoff=cutoff, solver="cp-sat" if has_switches(problem) else "scip")
-    # Patterns that a plugin refused in one sequence of pieces might pass in another, so they leave no bound.
-    if not context.vetoes or not any(map(context.refused, problem.stocks)):
-        context.prove(min(choice.bound, least_left_out, context.best_cost))
+    if faithful:
+        bound = min(choice.bound, least_left_out)
+        context.prove(context.best_cost if bound >= cutoff else bound)
     runs = []
     context.judge_by(relaxation.prices)
     for at, count in (choice.counts or {}).items():
@@ -102,21 +109,19 @@ def _extras(
 
 def _useful_columns(context: Context, relaxation: Relaxation, limit: int) -> tuple[list[Column], float]:
     """Up to `limit` columns of least reduced cost, and the least that a cheaper plan with any other would cost."""
-    problem = context.problem
-    proved = relaxation.bound is not None and relaxation.feasible and not problem.rows
+    problem, prices = context.problem, relaxation.prices
     base = relaxation.objective if relaxation.bound is None else relaxation.bound
-    base += context.least_changes - 1e-7 * abs(base) - 2 * max(0.0, relaxation.objective - base)
-    gap = max(0.0, context.cutoff - base) / problem.min_run
+    leeway = _LEEWAY * (abs(base) + float(np.abs(prices) @ problem.demand.low))
+    base -= 2 * max(0.0, relaxation.objective - base) + leeway
+    gap = max(0.0, context.cutoff - base - context.least_changes) / problem.min_run
     found: list[tuple[float, Column]] = []
-    reach = math.inf if proved else -math.inf
+    # By stock: the most that a pattern gains at these prices, and the most that one gains which is not listed.
+    gains, left_out = np.zeros(len(problem.stocks)), np.full(len(problem.stocks), -math.inf)
     for stock in problem.stocks:
-        if problem.demand.available[stock.index] < problem.min_run:
+        if problem.demand.available[stock.index] < problem.min_run or stock.flaws:
             continue
-        if stock.flaws:
-            reach = -math.inf
-            continue
-        tariff = problem.tariff(stock)
-        values = relaxation.prices - tariff.pieces
+        tariff, listed = problem.tariff(stock), prices.tolist()
+        values = prices - tariff.pieces
         price = tariff.rough_base + relaxation.stock_prices.item(stock.index)
         caps = problem.demand.high // problem.min_run
         floor = price - gap - 1e-9 * abs(price) - 1e-12
@@ -125,27 +130,19 @@ def _useful_columns(context: Context, relaxation: Relaxation, limit: int) -> tup
         )
         fills = context.run(task, _LISTING_WORK)
         context.spend(3000 * len(fills.found))
-        prices = relaxation.prices.tolist()
         for value, fill in fills.found:
-            cost = tariff.rough_base + sum(prices[i] * n for i, n in fill) - value
+            cost = tariff.rough_base + sum(listed[i] * n for i, n in fill) - value
             found.append((price - value, Column(stock.index, fill, cost)))
-        if not fills.complete:
-            reach = min(reach, price - fills.cleared)
+        gains[stock.index] = fills.bound - tariff.rough_base * (1 - 1e-13)
+        left_out[stock.index] = fills.cleared - tariff.rough_base * (1 - 1e-13)
     found.sort(key=lambda entry: entry[0])
-    if len(found) > limit:
-        reach = min(reach, found[limit][0])
     columns = [column for _, column in found[:limit]]
-    if context.vetoes:
-        columns = _through_the_gate(context, columns)
-    return columns, base + reach * problem.min_run
-
-
-def _through_the_gate(context: Context, columns: list[Column]) -> list[Column]:
-    """Where a plugin may refuse or charge for a pattern, the model must know beforehand."""
-    problem, kept = context.problem, []
-    for column in columns:
-        stock = problem.stocks[column.stock]
-        context.check()
-        if pattern := context.admit(stock, lay_fill(problem, stock, column.pieces)):
-            kept.append(Column(column.stock, column.pieces, pattern.cost))
-    return kept
+    flawed = any(stock.flaws and problem.demand.available[stock.index] >= problem.min_run for stock in problem.stocks)
+    if flawed or problem.rows or not relaxation.feasible:
+        return columns, -math.inf
+    if len(found) > limit:
+        left_out = np.maximum(left_out, relaxation.stock_prices - found[limit][0])
+    # The LP only chose what to list. What follows is Lagrange's bound, which holds however exact the LP was.
+    least = float(priced_bound(problem, problem.demand, prices, gains)) + context.least_changes
+    least += float((np.maximum(gains, 0) - left_out).min()) * problem.min_run
+    return columns, math.inf if least >= context.cutoff else least

@@ -17,6 +17,7 @@ from cutwright.problem.costing import BUILT_IN_TERMS, deviations, plan_cost
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
+from cutwright.problem.sheet_sizes import band_cost
 
 ZERO = Fraction(0)
 _SEEN_TERMS = frozenset({
@@ -130,6 +131,13 @@ class CostSteps:
         lifted = math.ceil(exact / step) * step if step else exact
         return lifted + self.least_changes if before_changes else lifted
 
+    def heed(self, cost: Fraction) -> bool:
+        """Give up the steps if a plan's cost is off them, as a cost that is not named here may be. True if it is."""
+        if not self.whole or not cost % self.whole:
+            return False
+        self.cutting = self.known = self.whole = ZERO
+        return True
+
     def grain(self, runs: Sequence[Run]) -> Fraction:
         """The least saving on this plan that counts: no less than this can come of the job's stated amounts, and no
         less than a tick of remnant or web. With neither remnants nor a web, no smaller saving exists.
@@ -156,14 +164,16 @@ class CostSteps:
     def _amounts(self, *, remnants: bool) -> list[Fraction]:
         problem, costs = self._problem, self._problem.policy.costs
         per_stock = {rule.penalty or ZERO for rule in problem.policy.rules}
-        for tariff in self._tariffs:
+        per_stock.update(band_cost(order.source, problem.policy) for order in problem.orders if order.source.edges)
+        for stock, tariff in zip(problem.stocks, self._tariffs, strict=True):
             per_stock.update(filter(None, tariff.exact_pieces))
             if not problem.kind.continuous:
-                per_stock.add(tariff.base)
+                per_stock.add(tariff.base / stock.length if stock.source.roll else tariff.base)
             if remnants and problem.min_remnant:
                 per_stock.add(tariff.remnant)
         quantities = [costs.overrun, costs.underrun, costs.shortage or ZERO]
-        return [*(amount * problem.run_multiple for amount in per_stock), *quantities]
+        sawing = [costs.cycle or ZERO, costs.cut or ZERO, (costs.cut_length or ZERO) / problem.scale]
+        return [*(amount * problem.run_multiple for amount in per_stock), *quantities, *sawing]
 
 
 def has_unseen_costs(problem: Problem) -> bool:

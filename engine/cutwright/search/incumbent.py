@@ -36,10 +36,16 @@ class Incumbent:
         self.on_bound: Callable[[], None] = lambda: None
         self._dual_bound: float | Fraction | None = None
         self._grain: Fraction | None = None
+        self._given: dict[bool, float | Fraction] = {}
+        """The best bounds before they were rounded up, by whether they leave out the changes."""
 
     def offer(self, runs: Sequence[Run], cost: Fraction | None = None) -> bool:
         """Keep a valid plan if it is cheaper than the best or, at equal cost, preferred."""
         cost = objective(self.problem, runs) if cost is None else cost
+        if self.steps.heed(cost):
+            lifted = (self.steps.lift(bound, before_changes=early) for early, bound in self._given.items())
+            self.proved = max(lifted, default=None)
+            self._settle_bound()
         if self.runs is not None and self.objective is not None:
             prefer = self.problem.kind.preference
             tie_lost = cost == self.objective and prefer(self.problem, runs) >= prefer(self.problem, self.runs)
@@ -53,6 +59,7 @@ class Incumbent:
     def prove(self, bound: float | Fraction, *, before_changes: bool, duals: Floats | None) -> None:
         if duals is not None and (self._dual_bound is None or bound > self._dual_bound):
             self._dual_bound, self.duals = bound, duals
+        self._given[before_changes] = max(bound, self._given.get(before_changes, bound))
         lifted = self._lifted(bound, before_changes=before_changes)
         if self.proved is None or lifted > self.proved:
             self.proved = lifted
