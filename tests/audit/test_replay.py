@@ -79,3 +79,13 @@ def test_a_replay_that_parts_names_the_library_that_changed(tmp_path, monkeypatc
     monkeypatch.setattr("cutwright.engine.replaying.runtime_versions", lambda: {**versions, "ortools": "99"})
     with pytest.raises(cutwright.VerificationError, match=f"ortools was {versions['ortools']} and is 99"):
         cutwright.replay(tmp_path / "t", plugins=[plugin])
+
+
+def test_a_replanning_with_pins_and_a_price_on_change_is_verified_and_replayed(tmp_path):
+    job = rolls(costs={"plan_change": 5})
+    previous = solve(job)
+    job["orders"][0]["quantity"] += 9
+    plan = solve(job, previous=previous, pinned=[2], audit=tmp_path / "t")
+    assert plan.cost["plan_change"] > 0
+    assert cutwright.verify(plan.job, plan, audit=tmp_path / "t", strict=True).cost == plan.cost["total"]
+    assert cutwright.replay(tmp_path / "t").to_dict() == plan.to_dict()

@@ -48,7 +48,8 @@ def test_a_late_order_is_told_what_ran_before_it_and_why(solved, capsys):
     assert main(["explain", str(solved[1]), "--order", "tardy"]) == 0
     told = capsys.readouterr().out
     steps = [
-        "Order tardy is 1 h 40 min late, which costs 50: it is due at 2027-01-04 08:00, and finished at 2027-01-04 09:40",
+        "Order tardy is 1 h 40 min late, which costs 50",
+        "it is due at 2027-01-04 08:00, and finished at 2027-01-04 09:40",
         "06:00 to 06:10  the machine is not yet available",
         "06:10 to 07:10  run 1 fills the time until this order is released",
         "07:10 to 07:40  it waits until tardy is released",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -13,19 +14,28 @@ from cutwright.model.job import Job, undated
 
 def is_hash_of(job: Job, stated: Any, plan: Mapping[str, Any]) -> bool:
     """`plan` is the document that states it, or whose trail does."""
-    policy = plan.get("policy")
-    timed = isinstance(policy, Mapping) and policy.get("time") is not None
-    return any(stated == each.sha256() for each in _readings(job, timed))
+    return any(stated == each.sha256() for reading in _spellings(job) for each in _datings(reading, plan))
 
 
-def _readings(job: Job, timed: bool) -> Iterator[Job]:
-    """Release 1.0 took a table's dates for attributes, and composed the accents of all that it read from a file."""
+def as_spelt_in(job: Job, plan: Mapping[str, Any]) -> Job:
+    """The job with its names as the plan has them."""
+    own, *composed = _spellings(job)
+    stated = plan.get("job_sha256")
+    return next((other for other in composed if any(stated == each.sha256() for each in _datings(other, plan))), own)
+
+
+def _spellings(job: Job) -> Iterator[Job]:
+    """Release 1.0 composed the accents of all that it read from a file."""
     yield job
-    if not timed:
-        yield (job := undated(job))
-        text = json.dumps(job.to_dict(), ensure_ascii=False)
-        if not unicodedata.is_normalized("NFC", text):
-            try:
-                yield Job.from_dict(json.loads(unicodedata.normalize("NFC", text)))
-            except InputError:
-                return
+    text = json.dumps(job.to_dict(), ensure_ascii=False)
+    if not unicodedata.is_normalized("NFC", text):
+        with contextlib.suppress(InputError):
+            yield Job.from_dict(json.loads(unicodedata.normalize("NFC", text)))
+
+
+def _datings(job: Job, plan: Mapping[str, Any]) -> Iterator[Job]:
+    """Release 1.0 took a table's dates for attributes, and timed no plan."""
+    yield job
+    policy = plan.get("policy")
+    if not isinstance(policy, Mapping) or policy.get("time") is None:
+        yield undated(job)

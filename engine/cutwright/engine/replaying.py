@@ -163,5 +163,5 @@ def _cause(record: Record, registry: Registry) -> str:
         return f"Replay with the versions of the solve: {'; '.join(changes)}."
     return (
         "Unless the trail was rewritten, look for a plugin that reads the clock, chance or outside data, "
-        "or for another type of processor."
+        "for another build of Cutwright, or for another type of processor."
     )

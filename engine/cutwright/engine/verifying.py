@@ -11,6 +11,7 @@ from attrs import evolve, frozen
 
 from cutwright.audit.departures import departures
 from cutwright.audit.findings import Examination, trail_findings
+from cutwright.audit.identity import as_spelt_in
 from cutwright.audit.options import Audit, TrailSource, as_audit
 from cutwright.audit.record import check_tie, read_record, well_formed
 from cutwright.audit.verify import Verdict, read_runs, remainder, verify_plan
@@ -25,6 +26,7 @@ from cutwright.preparation.extensions import policy_extensions
 from cutwright.preparation.prepared import PolicySource, Prepared, prepare_layers, require_job
 from cutwright.registry.calls import brief
 from cutwright.registry.registry import Registry
+from cutwright.search.previous.changes import charging_changes
 
 _OWN_POLICY = "No policy was given, so the plan was checked against the policy that it holds."
 
@@ -67,10 +69,11 @@ def examine(
 
 
 def _checked(found: Examination, terms: Terms) -> Verdict:
-    job, plan = found.job, found.plan
+    job = found.job = as_spelt_in(found.job, plan := found.plan)
     holds_own = terms.policy is None and not terms.overrides and isinstance(plan.get("policy"), Mapping)
     layers = _held_layers(job, plan) if holds_own else gather_layers(job, terms.policy, terms.overrides)
     prepared = prepare_layers(layers, terms.registry)
+    prepared = evolve(prepared, problem=charging_changes(prepared.problem, plan.get("previous")))
     found.policy = prepared.problem.policy.to_dict()
     verdict = verify_plan(prepared.problem, plan)
     found.add("Plan", True, f"The plan is valid, and costs {verdict.cost:.12g}.")
