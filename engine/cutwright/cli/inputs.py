@@ -31,9 +31,11 @@ def add_input_arguments(parser: ArgumentParser, job: bool = True) -> None:
     add("--stock", metavar="SIZE", action="append", default=[], help="add a stock: a width, or LENGTHxWIDTH")
     add("--kind", help="linear, sheet or corrugator, if the file does not say")
     add("--unit", help="the unit of bare numbers, if the file does not say: mm, cm, m, in or ft")
+    add("--start", metavar="DATE", help="when work starts, if the file does not say, as in 2027-01-04T06:00")
     add = parser.add_argument_group("tables").add_argument
     add("--column", metavar="FIELD=HEADER", action="append", default=[], help="say which column holds a field")
     add("--decimal", metavar="point|comma", help="the decimal mark, where 1,220 could be read two ways")
+    add("--dates", metavar="dmy|mdy|ymd", help="the order of day, month and year, where 06/01/27 reads two ways")
     add("--encoding", help="the encoding of a file that is not Unicode, such as cp1251")
     add("--sheet", metavar="NAME", help="the workbook's sheet of orders")
     add("--rows", metavar="FIRST-LAST", help="read only these rows of the orders' table, as in 1-20 or 1-8,12-")
@@ -58,7 +60,7 @@ def reading_options(arguments: Namespace) -> dict[str, Any]:
     if "attribute" in columns:  # each of these adds to the others
         pairs = (text.partition("=") for text in arguments.column)
         columns["attribute"] = "+".join(header for field, _, header in pairs if field.strip() == "attribute")
-    names = ("stocks", "stock", "kind", "unit", "decimal", "encoding", "sheet", "rows", "mapping")
+    names = ("stocks", "stock", "kind", "unit", "decimal", "encoding", "sheet", "rows", "dates", "start", "mapping")
     return {"columns": columns, **{name: getattr(arguments, name) for name in names}}
 
 

@@ -26,6 +26,8 @@ class Contents(NamedTuple):
 
     document: Any = None
     grids: tuple[Grid, ...] | None = None
+    policy: dict[str, Any] | None = None
+    """The settings that came with the grids."""
 
 
 def _familiar(text: str) -> bool:
@@ -52,16 +54,19 @@ def recognise(path: Path, content: bytes, reading: Reading) -> Contents:
         or (path.suffix.lower() in (".json", ".yaml", ".yml") and ":" in text)
     ):
         document = parse_document(text, name)
-        if isinstance(document, dict) and "panels" in document:
-            from cutwright.io.foreign import from_opcut
+        if isinstance(document, dict) and ("panels" in document or "params" in document):
+            from cutwright.io.foreign.opcut import from_opcut
 
             document = from_opcut(document, name, reading) or document
         return Contents(document)
     if re.match(r"\s*+<[?!a-zA-Z]", text):
         raise InputError(f"{name}: this is a web page or XML. Open it in a spreadsheet, and save it as XLSX or CSV.")
 
-    from cutwright.io.foreign import from_bpplib
+    from cutwright.io.foreign.bpplib import from_bpplib
+    from cutwright.io.foreign.cutlist_optimizer import from_project
     from cutwright.io.tables.delimited import read_delimited
 
+    if project := from_project(text, name, reading):
+        return Contents(grids=project[0], policy=project[1])
     document = from_bpplib(text, name, reading)
     return Contents(document) if document else Contents(grids=(read_delimited(text, name, reading),))

@@ -48,7 +48,7 @@ def inspect_job(
     findings = {
         "format": INSPECTION_FORMAT,
         "sheets": reading.sheets,
-        "tables": [_table(finding) for finding in reading.findings],
+        "tables": [_table(finding) for finding in sorted(reading.findings, key=lambda found: found.holds != "orders")],
         "fields": list(FIELDS),
         "notes": list(dict.fromkeys(reading.notes)),
         "warnings": [_question(doubt.warning) for doubt in reading.doubts],
@@ -79,7 +79,7 @@ def _question(message: str) -> dict[str, Any]:
 
 def _table(finding: Finding) -> dict[str, Any]:
     rows, taken = finding.grid.rows, dict(sorted(finding.rows.items()))
-    data = [rows[number - 1] for number, what in taken.items() if what in ("order", "stock", "unread")]
+    data = [rows[number - 1] for number, what in taken.items() if what in ("order", "stock", "faulty", "unread")]
     columns = []
     for index in range(max(map(len, data), default=len(finding.headers))):
         header = finding.headers[index] if index < len(finding.headers) else ""

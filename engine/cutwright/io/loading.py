@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from cutwright.basics.errors import InputError
+from cutwright.basics.errors import InputError, about
+from cutwright.basics.faults import Fault
 from cutwright.fields.documents.files import label
 from cutwright.fields.measures import UNITS, unit_named
 from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted
@@ -19,12 +22,15 @@ from cutwright.io.tables.grid import Reading
 from cutwright.model.job import Job
 
 if TYPE_CHECKING:
-    from cutwright.io.tables.records import Table
+    from cutwright.io.tables.table import Table
 
 FilePath = str | os.PathLike[str]
 Reader = Callable[[Path, bytes], Mapping[str, Any] | None]
 
+_ORDER = re.compile(r"orders\[([0-9]+)\]")
 
+
+@about("job")
 def load_job(
     path: FilePath,
     *,
@@ -38,18 +44,21 @@ def load_job(
     sheet: str | None = None,
     readers: Iterable[Reader] = (),
     rows: str | None = None,
+    dates: str | None = None,
+    start: str | datetime | None = None,
     mapping: Saved | None = None,
 ) -> Job:
     """Read a job file or a table of orders, recognised by its content. Raises InputError.
 
     `stocks` (files of stocks, or plans whose remnants are wanted) and `stock` (sizes such as 6000 or "2440x1220")
-    add to the job's own. `kind` and `unit` serve where the file does not say. For tables, `columns` maps a field to
-    a header or a column's number, `decimal` is "point" or "comma", `sheet` names a workbook's sheet of orders, and
-    `rows` those of its rows that are read, as in "1-20". `mapping` holds such options as a site has saved them: a
-    path or a dictionary. `readers` are asked first. `Job.notes` says what was assumed or skipped.
+    add to the job's own. `kind`, `unit` and `start` serve where the file does not say. For tables, `columns` maps
+    a field to a header or a column's number, `decimal` is "point" or "comma", `dates` is "dmy", "mdy" or "ymd",
+    `sheet` names a workbook's sheet of orders, and `rows` those of its rows that are read, as in "1-20". `mapping`
+    holds such options as a site has saved them: a path or a dictionary.
+    `readers` are asked first. `Job.notes` says what was assumed or skipped.
     """
     options = {"kind": kind, "unit": unit, "columns": columns, "decimal": decimal, "encoding": encoding}
-    reading = reading_of(options | {"sheet": sheet, "rows": rows}, mapping)
+    reading = reading_of(options | {"sheet": sheet, "rows": rows, "dates": dates, "start": start}, mapping)
     return read_job(Path(path), stocks, stock, readers, reading)
 
 
@@ -66,10 +75,21 @@ def read_job(
     try:
         job = Job.from_dict(_document(path, files, sizes, readers, reading))
     except InputError as error:
-        raise InputError(*dict.fromkeys([*reading.faults.found, *error.faults])) from None
+        raise InputError(*dict.fromkeys([*reading.faults.found, *_renumbered(error.faults, reading)])) from None
     reading.faults.check()
     policy = _beside(job.policy, path.absolute().parent) if reading.uploads is None else job.policy
-    return evolve(job, policy=policy, notes=tuple(dict.fromkeys(reading.notes)))
+    return evolve(job, policy=policy, notes=tuple(dict.fromkeys(reading.notes)), doubts=tuple(reading.doubts))
+
+
+def _renumbered(faults: Iterable[str], reading: Reading) -> Iterator[str]:
+    """An order's number in a fault's path counts the faulty rows too, which the job's reader never saw."""
+    for fault in faults:
+        if isinstance(fault, Fault) and fault not in reading.faults.found and (found := _ORDER.match(fault.path)):
+            index = int(found[1])
+            for dropped in reading.dropped.get("orders", ()):
+                index += dropped <= index
+            fault = Fault(fault, fault.code, f"orders[{index}]{fault.path[found.end() :]}")
+        yield fault
 
 
 def _document(
@@ -79,15 +99,16 @@ def _document(
     custom = next((found for reader in readers if (found := reader(path, content)) is not None), None)
     contents = recognise(path, content, reading) if custom is None else Contents(custom)
     reading.sheets = [grid.title for grid in contents.grids or () if grid.title]
-    tables, others = _stock_files(files, reading)
+    with about("stocks"):
+        tables, others = _stock_files(files, reading)
     others += map(_stock_of_size, sizes)
-    if contents.grids is None:
+    if contents.grids is None and not (isinstance(contents.document, Mapping) and "item_types" in contents.document):
         document = _completed(contents.document, label(path), tables, others, reading)
     else:
-        from cutwright.io.tables.jobs import job_from_grids
+        from cutwright.io.table_jobs import job_from_tables
 
-        document = job_from_grids(path, contents.grids, tables, others, reading)
-    if lost := [field for field in reading.columns if field not in reading.columns_found]:
+        document = job_from_tables(path, contents, tables, others, reading)
+    if lost := [field for field in reading.columns if field not in reading.columns_found and reading.columns[field]]:
         raise InputError(
             *(f"--column {field}: no table has a column {quoted(reading.columns[field])}." for field in lost)
         )
@@ -103,7 +124,7 @@ def _stock_files(paths: Iterable[FilePath], reading: Reading) -> tuple[list[Tabl
         else:
             from cutwright.io.tables.jobs import stock_table
 
-            tables.append(stock_table(path, contents.grids, reading))
+            tables.append(stock_table(label(path), contents.grids, reading))
     return tables, records
 
 
@@ -155,6 +176,9 @@ def _completed(document: Any, name: str, tables: list[Table], others: list[Any],
                 f"{place_of(document, spelling)}: the job's {key} is {quoted(stated)}, but --{key} says {asked}. "
                 "Drop the flag, or change the file."
             )
+    if reading.start and document.get(spelling := written.get("start", "start")) not in (None, reading.start):
+        reading.notes.append(f"{name}: --start holds in place of the job's own start.")
+    document.update({written.get("start", "start"): reading.start} if reading.start else {})
     if tables:
         from cutwright.io.tables.jobs import stock_records
 

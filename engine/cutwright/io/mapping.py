@@ -12,13 +12,17 @@ from cutwright.basics.errors import InputError
 from cutwright.fields.documents import parse_document
 from cutwright.fields.documents.files import decode, label, read_bytes
 from cutwright.fields.measures import UNITS, unit_named
-from cutwright.fields.source import key_of, place_of, quoted, suggest
+from cutwright.fields.reading import At, Scope
+from cutwright.fields.source import Refusal, key_of, place_of, quoted, suggest
+from cutwright.io.tables.advice import ALL_ROWS
 from cutwright.io.tables.grid import Reading
+from cutwright.model.moments import StartForm
 
 MAPPING_FORMAT = "cutwright.mapping/1"
-OPTIONS = ("kind", "unit", "columns", "decimal", "encoding", "sheet", "rows")
+OPTIONS = ("kind", "unit", "columns", "decimal", "encoding", "sheet", "rows", "dates")
 Saved = str | os.PathLike[str] | Mapping[str, Any]
 
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 _ROWS = re.compile(r" *([0-9]{1,9}) *(?:(-) *([0-9]{1,9})? *)?")
 
@@ -32,6 +36,9 @@ def reading_of(options: Mapping[str, Any], mapping: Saved | None = None) -> Read
         raise InputError(f"--unit: {quoted(unit)} is not one of {', '.join(UNITS)}.")
     if decimal and decimal.lower() not in _MARKS:
         raise InputError(f"--decimal: {quoted(decimal)} is neither point nor comma.")
+    if (dates := given.get("dates")) and dates.lower() not in DATE_ORDERS:
+        raise InputError(f"--dates: {quoted(dates)} is not one of {', '.join(DATE_ORDERS)}.")
+    start = given.get("start")
     columns: dict[str, str] = {}
     for layer in (saved, options):
         for name, wanted in (layer.get("columns") or {}).items():
@@ -45,18 +52,21 @@ def reading_of(options: Mapping[str, Any], mapping: Saved | None = None) -> Read
         encoding=given.get("encoding"),
         sheet=given.get("sheet"),
         rows=_ranges(str(rows)) if rows else (),
+        dates=dates and dates.lower(),
+        start=_start(start) if start else None,
     )
 
 
 def mapping_of(reading: Reading) -> dict[str, Any]:
-    """What the caller said, less the rows: those are of one file, and would drop orders from a longer one."""
+    """What the caller said, less the start and the rows: those are of one file, and would be wrong for the next."""
     said = {
         "kind": reading.kind,
         "unit": reading.unit,
-        "columns": {**reading.columns, **reading.columns_found},
+        "columns": dict(reading.columns),
         "decimal": reading.decimal and ("point" if reading.decimal == "." else "comma"),
         "encoding": reading.encoding,
         "sheet": reading.sheet,
+        "dates": reading.dates,
     }
     return {"format": MAPPING_FORMAT, **{key: value for key, value in said.items() if value}}
 
@@ -94,11 +104,19 @@ def _column(field: str, header: str) -> tuple[str, str]:
     raise InputError(f"--column: {quoted(field)} is not a field. {suggest(field, FIELDS)}")
 
 
+def _start(start: Any) -> str:
+    form = StartForm()
+    try:
+        return form.write(form.read(start, At(Scope())))
+    except Refusal as refusal:
+        raise InputError(f"--start is {quoted(start)}, {refusal}.") from None
+
+
 def _ranges(text: str) -> tuple[range, ...]:
     ranges = []
     for part in text.split(","):
         found = _ROWS.fullmatch(part)
-        rows = found and range(int(found[1]), int(found[3] or (10**9 if found[2] else found[1])) + 1)
+        rows = found and range(int(found[1]), int(found[3] or (ALL_ROWS[-1] if found[2] else found[1])) + 1)
         if not rows:
             raise InputError(f"--rows: {quoted(text)} must be rows' numbers, as in 1-20 or 1-8,12- for the rest.")
         ranges.append(rows)

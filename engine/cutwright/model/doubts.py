@@ -13,8 +13,8 @@ from cutwright.basics.errors import InputError
 class Doubt:
     """A `warning` that says how to settle it.
 
-    With `groups` (order id → group), it bears only on a plan that cuts two groups from one stock. One that is `about_time`
-    is of dates that were left unread: it bears on no plan, but a policy that times the job must refuse it.
+    With `groups` (order id → group), it bears only on a plan that cuts two groups from one stock.
+    One that is `about_time` is of dates that were left unread: it bears on no plan, but a timed job is refused.
     """
 
     warning: str

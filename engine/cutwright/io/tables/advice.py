@@ -4,7 +4,11 @@ from __future__ import annotations
 
 import re
 import shlex
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 from typing import Any
+
+ALL_ROWS = range(1, 10**9 + 1)
 
 _FLAG = r"--(column|kind|unit|decimal|dates|sheet|rows) ((?:\"[^\"]*\"|'[^']*'|[^\s\"',;]|,(?=[0-9]))+?)"
 _ONE = re.compile(_FLAG + r"(?=[,.;:)]?(?:\s|$))")
@@ -21,6 +25,15 @@ def flag(name: str, value: Any) -> str:
 
 def column_flag(field: str, *headers: Any) -> str:
     return flag("column", f"{field}={'+'.join(map(str, headers))}")
+
+
+def rows_without(unwanted: Collection[int], read: Sequence[range]) -> str:
+    """The `--rows` that leaves these out of those that are `read`, or of all."""
+    spans = []
+    for span in read or [ALL_ROWS]:
+        gaps = [span.start - 1, *sorted(row for row in set(unwanted) if row in span), span.stop]
+        spans += [(gap + 1, after - 1) for gap, after in pairwise(gaps) if after > gap + 1]
+    return flag("rows", ",".join(f"{first}-{last if last < ALL_ROWS[-1] else ''}" for first, last in spans))
 
 
 def choices_in(message: str) -> list[dict[str, Any]]:

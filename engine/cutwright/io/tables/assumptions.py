@@ -1,97 +1,48 @@
-"""What a table leaves unsaid, and a job must say: its kind, its unit, and which parts may share a stock."""
+"""What a table leaves unsaid, and a job must say: its kind, and which size a linear job cuts."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from cutwright.basics.errors import InputError
-from cutwright.fields.measures import MILLIMETRES, parse_size
-from cutwright.fields.numbers import plain, to_json
-from cutwright.fields.source import InUnit, Refusal, folded, listed, quoted
+from cutwright.fields.source import listed, quoted
 from cutwright.io.tables import vocabulary
+from cutwright.io.tables.advice import column_flag, rows_without
 from cutwright.io.tables.grid import Reading
 from cutwright.io.tables.headers import words
-from cutwright.io.tables.records import Table
-
-_SPELT = {"in": "inches", "ft": "feet"}
-_LONGEST_LIKELY_STOCK = 20_000
-"""In millimetres. It only settles whether `--stock 2440` beside a table in inches means inches."""
-
-
-def _sizes(records: Sequence[Any]) -> Iterator[tuple[Fraction, str | None]]:
-    """Each readable size, with the unit that it shows. Only inches are written in fractions."""
-    for record in records:
-        outer, record = (record.unit, record.value) if isinstance(record, InUnit) else (None, record)
-        for raw in (record.get("width"), record.get("length")) if isinstance(record, Mapping) else ():
-            with suppress(Refusal):
-                if type(raw) is int:
-                    yield Fraction(raw), outer
-                elif raw is not None:
-                    amount, unit, _ = parse_size(text := plain(raw))
-                    yield amount, unit or outer or ("in" if "/" in text else None)
-
-
-def own_unit(table: Table) -> str | None:
-    """The unit of a table's bare numbers, if its headers or its other cells show one."""
-    if table.unit:
-        return table.unit
-    sizes = [(amount, unit) for amount, unit in _sizes(table.records) if amount > 0]
-    units = Counter(unit for _, unit in sizes if unit)
-    if not units:
-        return None
-    common = "in" if set(units) == {"in", "ft"} else units.most_common(1)[0][0]
-    bare = [math.log(amount) for amount, unit in sizes if not unit]
-    shown = [math.log(amount * MILLIMETRES[unit]) for amount, unit in sizes if unit]
-    if not bare:
-        return common
-    # Beside 1.2 m, a bare 900 is in millimetres and a bare 0.9 is not: take what makes the sizes most alike.
-    gap = sum(shown) / len(shown) - sum(bare) / len(bare)
-    candidates = ("in", "ft", "mm") if common in ("in", "ft") else (common, "mm")
-    return min(candidates, key=lambda unit: abs(gap - math.log(MILLIMETRES[unit])) - (unit == common))
-
-
-def settle_unit(orders: Table, own: str | None, stocks: Sequence[Any], reading: Reading) -> str:
-    """The job's unit: the table's `own`, unless the stocks make sense only in another."""
-    unit = own or "mm"
-    longest = max((amount * MILLIMETRES[shown or unit] for amount, shown in _sizes(orders.records)), default=0)
-    given = list(_sizes(stocks))
-    bare = max((amount for amount, shown in given if not shown), default=0)
-    imperial = [amount * MILLIMETRES[shown] for amount, shown in given if shown in ("in", "ft")]
-    if own and longest <= bare and bare * MILLIMETRES[own] > _LONGEST_LIKELY_STOCK:
-        unit = "mm"
-    elif not own and imperial and len(imperial) == len(given) and longest * MILLIMETRES["in"] <= max(imperial):
-        unit = "in"
-    if own and own != unit:
-        what = f"its sizes were taken to be in {_SPELT.get(own, own)}, and the stocks'"
-    else:
-        what = "bare numbers were taken to be"
-    if own != "mm":
-        reading.notes.append(f"{orders.name}: {what} in {_SPELT.get(unit, unit)}. If they are not, give --unit.")
-    return unit
+from cutwright.io.tables.sheet_columns import is_roll
+from cutwright.io.tables.table import Table
+from cutwright.io.tables.units import in_millimetres, sizes_of
+from cutwright.io.tables.values import roughly
+from cutwright.model.doubts import Doubt
 
 
 def are_sheets(stocks: Sequence[Any]) -> bool:
     """Whether there are stocks, and each has two sizes."""
-    return bool(stocks) and all(len(list(_sizes([stock]))) == 2 for stock in stocks)
+    return bool(stocks) and all(len(list(sizes_of([stock]))) == 2 for stock in stocks)
 
 
-def settle_kind(orders: Table, stocks: Sequence[Any], reading: Reading) -> str:
+def settle_kind(orders: Table, stocks: Sequence[Any]) -> str:
     """Raises InputError if the orders have two sizes and the stocks one, which fits bars, rolls and corrugators."""
     if not any("width" in record and "length" in record for record in orders.records):
         return "linear"
-    if not stocks or any(len(list(_sizes([stock]))) != 1 for stock in stocks):
+    if not stocks or any(len(list(sizes_of([stock]))) != 1 or is_roll(stock) for stock in stocks):
         return "sheet"
-    if any(map(_is_bar, orders.records)):
+    if any(map(_is_bar, orders.records)) or len(orders.chosen & {"width", "length"} & orders.names.keys()) == 1:
         return "linear"
     raise InputError(
         f"{orders.name}: the orders have a width and a length, but the stocks have one size. For sheets, give both, "
-        "as in --stock 2440x1220. Otherwise give --kind corrugator or --kind linear."
+        f"as in --stock 2440x1220. Otherwise give {_ways_to_cut(orders, '--kind linear ')}, or --kind corrugator."
     )
+
+
+def _ways_to_cut(table: Table, lead: str = "") -> str:
+    if "size" in table.names:
+        return f"{lead}for bars"
+    bars, rolls = (lead + column_flag(side, table.names[side]) for side in ("length", "width"))
+    return f"{bars} for bars, or {rolls} for rolls"
 
 
 def _is_bar(record: Mapping[str, Any]) -> bool:
@@ -104,56 +55,57 @@ def note_bars(orders: Table, reading: Reading) -> None:
         reading.notes.append(f"{orders.name}: these are dimensional lumber, which --kind linear plans: {listed(bars)}.")
 
 
-def along_one_side(table: Table, reading: Reading) -> None:
+def along_one_side(table: Table, reading: Reading, stocks: Sequence[Any] = ()) -> None:
     """Leave a linear job's records with the one size that is cut; the other becomes an attribute."""
     records = table.records
-    if not any("width" in record and "length" in record for record in records):
+    both = [record for record in records if "width" in record and "length" in record]
+    if not both:
         return
     bars = [record for record in records if _is_bar(record)]
-    cut = {"length"} if bars else table.chosen & {"width", "length"}
-    if len(cut) != 1:
+    cut = {"length"} if bars else table.chosen & {"width", "length"} & table.names.keys()
+    if "size" in table.names:
+        for record in both:
+            record["width"], record["length"] = sorted((record["width"], record["length"]), key=roughly)
+        cut = {"length"}
+    elif len(cut) == 2:  # a roll's length is no part of its stock's width, and is far greater
+        unit = reading.unit or "mm"
+        room = max(in_millimetres(stocks, unit), default=None)
+        cut = {"width" if room and all(max(in_millimetres([r], unit), default=0) > room for r in both) else "length"}
+        reading.notes.append(f"{table.name}: a linear job cuts one size, which was taken to be the {min(cut)}.")
+    if not cut:
         raise InputError(
             f"{table.name}: there is a width and a length, but a linear job cuts only one. "
-            "Name its column, as in --column length=Length for bars, or --column width=Width for rolls."
+            f"Name its column: {_ways_to_cut(table)}."
         )
     if bars and len(bars) < len(records):
-        others = listed([record.place.rpartition(" ")[2] for record in records if not _is_bar(record)], 8)
-        reading.notes.append(f"{table.name}: skipped the rows that are not dimensional lumber: {others}.")
+        others = [record.row for record in records if not _is_bar(record)]
+        shown = listed(list(map(str, others)), 8)
+        reading.notes.append(f"{table.name}: skipped the rows that are not dimensional lumber: {shown}.")
+        for finding in table.findings:
+            finding.rows |= {row: "not dimensional lumber" for row in others if row in finding.rows}
         records[:] = bars
     other = "width" if "length" in cut else "length"
+    attribute = "section" if other == "width" else "run_length"
     for record in records:
         if other in record:
-            record["attributes"]["section" if other == "width" else "run_length"] = record.pop(other)
+            record["attributes"][attribute] = record.pop(other)
+    for finding in table.findings:
+        finding.attributes |= {index: attribute for index, field in finding.fields.items() if field == other}
+        finding.fields = {index: field for index, field in finding.fields.items() if field != other}
 
 
-def settle_materials(tables: Sequence[Table], reading: Reading) -> None:
-    """Spell each name one way, and keep parts of unlike thickness or section off one stock."""
-    records = [record for table in tables for record in table.records]
-    for field in ("material", "destination", "site", "machine"):
-        spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        named = [(record, folded(record[field])) for record in records if field in record]
-        for record, name in named:
-            spellings[name][str(record[field])] += 1
-        for record, name in named:
-            record[field] = spellings[name].most_common(1)[0][0]
-        for alike in (list(counts) for counts in spellings.values() if len(counts) > 1):
-            reading.notes.append(f"{tables[0].name}: took {listed([quoted(name) for name in alike])} as one {field}.")
-    gauges = [_gauge(record["attributes"]) for record in records]
-    gauged = {(record.get("material"), gauge) for record, gauge in zip(records, gauges, strict=True) if gauge}
-    mixed = {material for material, count in Counter(material for material, _ in gauged).items() if count > 1}
-    for record, gauge in zip(records, gauges, strict=True):
-        if gauge and record.get("material") in mixed:
-            record["material"] = f"{record.get('material', '')} {gauge}".strip()
-    if mixed:
-        reading.notes.append(f"{tables[0].name}: each thickness or section of a material is a material of its own.")
-
-
-def _gauge(attributes: Mapping[str, Any]) -> str:
-    thickness = next((attributes[key] for rank in vocabulary.THICKNESS for key in attributes if key in rank), None)
-    parts = []
-    for raw in filter(None, (attributes.get("section"), thickness)):
-        try:
-            parts.append(str(to_json(parse_size(plain(raw))[0])))
-        except Refusal:
-            parts.append(str(raw))
-    return "x".join(parts)
+def doubt_stocks_as_orders(orders: Table, stocks: Sequence[Any], unit: str, reading: Reading) -> None:
+    """A later table or heading under which every piece is a whole stock most likely lists the stocks."""
+    groups = [list(group) for _, group in groupby(orders.records, lambda record: (record.block, record.heading))]
+    if len(groups) < 2 or reading.rows:
+        return
+    whole = {tuple(sorted(in_millimetres([stock], unit))) for stock in stocks}
+    for group in groups:
+        if all(tuple(sorted(in_millimetres([record], unit))) in whole for record in group):
+            rows = [record.row for record in group]
+            reading.doubts.append(
+                Doubt(
+                    f"{orders.name}, row {rows[0]}: the orders here are each the size of a whole stock. If they are "
+                    f"stocks or a summary, give {rows_without(rows, ())}; if they are orders, give --rows 1-"
+                )
+            )

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
+from cutwright.basics import limits
 from cutwright.fields.forms import FLAGS
 from cutwright.fields.measures import unit_named
 from cutwright.fields.numbers import decimal_mark, parse, tidy, with_point
 from cutwright.fields.source import Refusal, folded
 from cutwright.io.tables import vocabulary
 from cutwright.io.tables.grid import Grid, Reading
+from cutwright.io.tables.headers import words
 
 COUNTS = ("quantity", "min_quantity", "max_quantity", "available", "grade")
 MONEY = ("value", "cost", "material_cost", "trim_cost", "change_cost")
@@ -20,7 +24,9 @@ MONEY = ("value", "cost", "material_cost", "trim_cost", "change_cost")
 _PIECES = "|".join(sorted(vocabulary.PIECES, key=len, reverse=True))
 _COUNTED = re.compile(rf"^[x×] ?|(?<=[0-9]) ?(?:{_PIECES})\.?$", re.IGNORECASE)
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,17})?")
-_TICKS = dict.fromkeys(("x", "✓", "✔"), True)
+_FLAGS = FLAGS | dict.fromkeys(("x", "✓", "✔", *vocabulary.YES), True) | dict.fromkeys(vocabulary.NO, False)
+_ENDLESS = re.compile(r"([0-9]+\.[0-9]{7,})( ?[^0-9/]*)")
+RECALCULATE = "not a value. Correct or recalculate it in the spreadsheet, and save again"
 
 
 class Marks:
@@ -39,7 +45,7 @@ class Marks:
         if not isinstance(cell, str) or (cell.isascii() and cell.isdigit() and len(cell) < 16):
             return int(cell) if isinstance(cell, str) else cell
         if cell.startswith("#"):
-            raise Refusal("not a value. Correct or recalculate it in the spreadsheet, and save again")
+            raise Refusal(RECALCULATE)
         text = tidy(cell.removeprefix("'"))
         text = _COUNTED.sub("", text) if field in COUNTS else text
         mark = self._reading.decimal or decimal_mark(text)
@@ -95,12 +101,32 @@ def _mark(cell: str) -> str | None:
     return None
 
 
+def _flag(cell: Any) -> bool | None:
+    said = re.sub("[.,]0+$", "", folded(cell))
+    return _FLAGS.get(said, _FLAGS.get(words(said)) if said.isalpha() else None)
+
+
+def is_flag(cell: Any) -> bool:
+    return _flag(cell) is not None
+
+
 def flag(cell: Any) -> bool:
     """Raises Refusal unless the cell says yes or no."""
-    value = (FLAGS | _TICKS).get(re.sub("[.,]0+$", "", folded(cell)))
-    if value is None:
+    if (value := _flag(cell)) is None:
         raise Refusal("but must be yes or no")
     return value
+
+
+def cuttable(value: Any) -> str | None:
+    """A formula's 666.6666666667 as 666.666, so that three still make 2000. None if the size needs no shortening."""
+    found = None if type(value) is int else _ENDLESS.fullmatch(str(value))
+    if not found:
+        return None
+    amount = parse(found[1][: limits.DIGITS])
+    steps = 1000 if amount >= 20 else 100_000
+    if steps % amount.denominator == 0 or 1024 % amount.denominator == 0 or amount * steps < 1:
+        return None
+    return f"{math.floor(amount * steps + Fraction(1, 1000)) / steps}{found[2]}"
 
 
 def with_unit(value: Any, unit: str) -> Any:
@@ -111,6 +137,6 @@ def with_unit(value: Any, unit: str) -> Any:
 
 def sides(text: str) -> Sequence[str]:
     """The sizes in 2440x1220 or 96 × 48 in. A unit after the last holds for all."""
-    parts = [part.strip() for part in re.split(r"(?<!^)[x×*]", text.strip(), flags=re.IGNORECASE)]
+    parts = [part.strip() for part in re.split(r"(?<!^)[x×*х]", text.strip(), flags=re.IGNORECASE)]
     unit = re.search(r"[^\W\d]*\"?$", parts[-1])
     return [with_unit(part, unit_named(unit[0]) or "") if unit and part else part for part in parts]

@@ -30,14 +30,17 @@ class Reading:
     encoding: str | None = None
     sheet: str | None = None
     rows: Sequence[range] = ()
+    dates: str | None = None
+    start: str | None = None
     uploads: Mapping[str, bytes] | None = None
     """Name → content of the only files that there are, where none may be opened."""
     notes: list[str] = Factory(list)
     doubts: list[Doubt] = Factory(list)
     findings: list[Finding] = Factory(list)
     sheets: list[str] = Factory(list)
-    columns_found: dict[str, str] = Factory(dict)
-    """Those of `columns` that some table has, by header where they were given by number."""
+    columns_found: set[str] = Factory(set)
+    dropped: dict[str, list[int]] = Factory(dict)
+    """The places among the orders, and the stocks, of rows that were left out for their faults."""
     faults: Faults = Factory(Faults)
     """Those of rows that were left out, so that the job's other faults can be told with them."""
 
@@ -53,11 +56,6 @@ class Reading:
             raise InputError(f"{path.name}: the file is larger than the limit of {limit} MB. Split it.")
         return self.uploads[path.name]
 
-    def finding(self, grid: Grid, holds: str) -> Finding:
-        """Start the account of a table, in which no row is read yet."""
-        self.findings.append(Finding(grid, holds))
-        return self.findings[-1]
-
     def note_rows(self, name: str, rows: Sequence[int], what: str) -> None:
         if rows:
             self.notes.append(f"{name}, row{'s' * (len(rows) > 1)} {listed([str(row) for row in rows], 8)}: {what}.")
@@ -71,6 +69,8 @@ class Grid(NamedTuple):
     separator: str | None = None
     title: str = ""
     """The name of a workbook's sheet."""
+    hidden: frozenset[int] = frozenset()
+    """The numbers of the rows that a spreadsheet does not show."""
 
 
 @define
@@ -85,16 +85,33 @@ class Finding:
     rows: dict[int, str] = Factory(dict)
 
 
+class _Cleaned(str):
+    """Text as it is compared, with the text that was `typed`."""
+
+    typed: str
+
+
 def clean(cell: Any) -> Any:
     """Trim text, and drop what cannot be seen in it. Exports write ="007" to keep a spreadsheet's hands off 007."""
     if isinstance(cell, float) and cell.is_integer():
         return int(cell)
     if not isinstance(cell, str):
         return cell
-    if not (cell.isascii() and cell.isprintable()):
-        cell = " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).split())
     cell = cell.strip()
-    return cell[2:-1] if cell.startswith('="') and cell.count('"') == 2 and cell.endswith('"') else cell
+    cell = cell[2:-1] if cell.startswith('="') and cell.count('"') == 2 and cell.endswith('"') else cell
+    if cell.isascii() and cell.isprintable():
+        return cell
+    text = " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).split())
+    if text in (cell, ""):
+        return text
+    cleaned = _Cleaned(text)
+    cleaned.typed = cell
+    return cleaned
+
+
+def as_typed(cell: Any) -> Any:
+    """A cell before it was cleaned, but for the space around it. An id must go out as it came in."""
+    return cell.typed if isinstance(cell, _Cleaned) else cell
 
 
 def check_extent(name: str, rows: int, columns: int, cells: int | None = None) -> None:

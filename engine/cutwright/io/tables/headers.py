@@ -1,37 +1,37 @@
-"""Find a table's header row, and the column of each field."""
+"""Find a table's header row: by its words or, in a language that is not known, by its shape."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 from functools import lru_cache
+from statistics import median_high
 from typing import Any
 
-from attrs import Factory, define, frozen
+from attrs import evolve, frozen
 
-from cutwright.basics.errors import InputError
 from cutwright.fields.measures import unit_named
-from cutwright.fields.source import key_of, listed, quoted
+from cutwright.fields.source import key_of
 from cutwright.io.tables import vocabulary
 from cutwright.io.tables.grid import Grid, Reading
+from cutwright.io.tables.values import is_blank, is_number
 
 HEADER_ROWS = 50
 SIZES = ("width", "length", "height", "size")
-Vocabulary = Mapping[str, Sequence[frozenset[str]]]
-
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_UNIT_AFTER = re.compile(r"(.+?)(?: in |[ _,/-]+|(?=[\"']))([^\W\d_]+\.?|[\"'])")
-_NUMERIC = re.compile(r"[~≈ ]*[-+]?[.,]?[\d¼-¾⅓-⅞]")
-_KNOWN = frozenset().union(
-    *(
-        rank
-        for table in (vocabulary.ORDER_HEADERS, vocabulary.STOCK_HEADERS)
-        for ranks in table.values()
-        for rank in ranks
-    )
+KNOWN = frozenset().union(
+    *(rank for table in (vocabulary.ORDER_HEADERS, vocabulary.STOCK_HEADERS) for r in table.values() for rank in r)
 )
+
+_SIZE_WORDS = frozenset().union(*(rank for field in SIZES for rank in vocabulary.ORDER_HEADERS[field]))
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_UNIT_AFTER = re.compile(r"(.+?)(?: in | en | em |[ _,/-]+|(?=[\"']))([^\W\d_]+\.?|[\"'])")
+_SIDE_BY_SIDE = re.compile(r"(?<![^\W\d])([^\W\d]{1,9}?) ?[x×*х] ?([^\W\d]{1,9}?)(?: ?[x×*х] ?([^\W\d]{1,9}))?(?!\w)")
+_SIDES = dict.fromkeys(("l", "length", "д", "c", "lange", "длина"), "length")
+_SIDES |= dict.fromkeys(("w", "width", "b", "ш", "breite", "ширина"), "width")
+_SIDES |= dict.fromkeys(("h", "height", "в", "hohe", "высота"), "height")
+_SIDES |= dict.fromkeys(("t", "th", "thk", "thickness", "d", "e", "s", "т"), "thickness")
+_PLAIN_LETTERS = str.maketrans("łıđ", "lid")
 
 
 @frozen
@@ -42,22 +42,18 @@ class Header:
     name: str
     words: str
     remark: str
-
-
-@define
-class Columns:
-    """Where a table's data starts, and field → column index."""
-
-    start: int
-    headers: list[Header]
-    fields: dict[str, int] = Factory(dict)
-    chosen: set[str] = Factory(set)
-    """The fields that the caller mapped."""
+    group: str = ""
+    """The words of a header above it that spans several columns."""
 
 
 def words(text: Any) -> str:
     """Text without case, accents or punctuation."""
-    plain = unicodedata.normalize("NFKD", key_of(str(text)[:200]).casefold().replace("ł", "l"))
+    return _words(str(text)[:200])
+
+
+@lru_cache(maxsize=4096)
+def _words(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", key_of(text).casefold().translate(_PLAIN_LETTERS))
     plain = unicodedata.normalize("NFC", "".join(c for c in plain if not unicodedata.combining(c)))
     return " ".join(re.findall(r"[^\W_]+", plain))
 
@@ -68,9 +64,9 @@ def header_of(text: str) -> Header:
     remarks = _BRACKETS.findall(plain)
     name, remark = _BRACKETS.sub(" ", plain).strip(" :*"), remarks[-1].strip() if remarks else ""
     found = _UNIT_AFTER.fullmatch(name)
-    if not remark and found and _is_unit(found[2]) and words(name) not in _KNOWN:
+    if not remark and found and _is_unit(found[2]) and words(name) not in KNOWN:
         name, remark = found[1], found[2]
-    if len(remarks) and words(f"{name} {remarks[0]}") in _KNOWN:  # as in "Length (raw)"
+    if len(remarks) and words(f"{name} {remarks[0]}") in KNOWN:  # as in "Length (raw)"
         name = f"{name} {remarks[0]}"
     return Header(text, name, words(name), remark.removeprefix("in ").strip())
 
@@ -79,37 +75,49 @@ def _is_unit(word: str) -> bool:
     return bool(unit_named(word)) or word.lower() in vocabulary.OTHER_LENGTHS | vocabulary.WEIGHTS
 
 
+def sides_named(header: Header) -> list[str]:
+    """The sides in a header such as "L x W x T", in its order; none if it names none."""
+    found = _SIDE_BY_SIDE.search(header.text[:200].casefold())
+    sides = [_SIDES.get(words(side), "") for side in found.groups() if side] if found else []
+    return sides if all(sides) else []
+
+
 def shows_foreign_header(text: str) -> bool:
     """Whether text holds a known header that is not in Latin letters, which proves its code page."""
-    return any(len(word) > 1 and not word.isascii() and word in _KNOWN for word in re.findall(r"\w+", text.casefold()))
+    return any(len(word) > 1 and not word.isascii() and word in KNOWN for word in re.findall(r"\w+", text.casefold()))
 
 
-def is_numeric(cell: Any) -> bool:
-    """Whether a cell is, or starts as, a number."""
-    return bool(_NUMERIC.match(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+def mentions(header: Header, field: str, inside: bool = False) -> bool:
+    """Whether a header such as "Roll width" or "Qty ordered" holds one of the field's plain names.
 
-
-def _mentions(header: Header, field: str) -> bool:
-    """Whether a header such as "Roll width" or "Qty ordered" holds one of the field's plain names."""
+    With `inside`, the name may be part of a word, as in "Fertiglänge", or be cut short, as in "Long.".
+    """
     parts = set(header.words.split())
-    names = vocabulary.ORDER_HEADERS[field][0 if field == "quantity" else 1]
-    return len(parts) <= 3 and not parts.isdisjoint(names) and parts.isdisjoint(vocabulary.NOT_THE_PIECE)
+    names = vocabulary.ORDER_HEADERS[field][field in ("width", "length")]
+    if len(parts) > 3 + inside or not parts.isdisjoint(vocabulary.NOT_THE_PIECE):
+        return False
+    if not inside or not parts.isdisjoint(names):
+        return not parts.isdisjoint(names)
+    if header.words in vocabulary.SHORT.get(field, ()):
+        return True
+    stems = (name for name in names if len(name) > 4 or (len(name) > 1 and name >= "\u2e80"))
+    return not header.words.startswith("gesamt") and any(part.endswith(stem) for stem in stems for part in parts)
 
 
 def recognised(row: Sequence[Any], reading: Reading, loosely: bool = True) -> int:
     """How many of a row's cells are known headers; 0 unless one is a size."""
-    headers = [header_of(cell) for cell in row if isinstance(cell, str) and cell and not is_numeric(cell)]
-    mapped = {words(text) for text in reading.columns.values()}
+    headers = [header_of(cell) for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
+    mapped = {words(text) for field, text in reading.columns.items() if field not in ("unit", "attribute")} - {""}
     whole = [header for header in headers if not re.search("[;|\t].*[^\\W_]|,.*,", header.name)]
     sizes = {
         header.words
         for header in whole
         if words(header.text) in mapped
         or header.words in mapped
-        or any(header.words in rank for field in SIZES for rank in vocabulary.ORDER_HEADERS[field])
-        or (loosely and (_mentions(header, "width") or _mentions(header, "length")))
+        or header.words in _SIZE_WORDS
+        or (loosely and (mentions(header, "width") or mentions(header, "length")))
     }
-    return len(sizes | {header.words for header in whole if header.words in _KNOWN}) if sizes else 0
+    return len(sizes | {header.words for header in whole if header.words in KNOWN}) if sizes else 0
 
 
 def header_row(grid: Grid, reading: Reading) -> int | None:
@@ -118,126 +126,56 @@ def header_row(grid: Grid, reading: Reading) -> int | None:
     if not any(scores):
         return None
     index = scores.index(max(scores))
-    # A label such as "x" among numbers does not make a header of its row.
-    return None if max(scores) <= sum(map(is_numeric, grid.rows[index])) / 2 else index
+    # A label such as "x" among numbers does not make a header of its row, nor does a title that speaks of lengths.
+    if max(scores) <= sum(map(is_number, grid.rows[index])) / 2:
+        return None
+    shaped = header_by_shape(grid) if max(scores) == 1 else None
+    return None if shaped is not None and _filled(grid.rows[shaped]) > _filled(grid.rows[index]) else index
 
 
-def find_columns(grid: Grid, known: Vocabulary, reading: Reading) -> Columns:
-    """Raises InputError, naming `--column`, if there is no column of sizes or if two could be one field."""
-    index = header_row(grid, reading)
-    if index is None:
-        columns = _without_header(grid, known, reading)
-    else:
-        columns = Columns(index + 1, [header_of(str(cell)) for cell in grid.rows[index]])
-        above = [number for number, row in enumerate(grid.rows[:index], 1) if any(cell != "" for cell in row)]
-        reading.note_rows(grid.name, above, "skipped, being above the header")
-    _map_chosen(columns, known, reading)
-    place = f"{grid.name}, row {columns.start}"
-    for field, ranks in known.items():
-        for rank in ranks:
-            _claim(columns, field, [i for i, header in enumerate(columns.headers) if header.words in rank], place)
-    for field in ("width", "length", "quantity"):
-        target = field if field in known else "available"
-        near = [i for i, header in enumerate(columns.headers) if _mentions(header, field)]
-        if _claim(columns, target, near, place):
-            reading.notes.append(
-                f"{grid.name}: took {quoted(columns.headers[columns.fields[target]].text)} as {target}."
-            )
-    if columns.fields.keys().isdisjoint(SIZES):
-        raise _no_sizes(grid, reading)
-    _note_slips(grid, columns, known, reading)
-    return columns
-
-
-def _note_slips(grid: Grid, columns: Columns, known: Vocabulary, reading: Reading) -> None:
-    """A misspelt "Materail" would quietly let two materials share a stock."""
-    free = [field for field in known if field not in columns.fields and field not in columns.chosen]
-    for index, header in enumerate(columns.headers):
-        unknown = index not in columns.fields.values() and header.words not in _KNOWN
-        for field in get_close_matches(header.words, free, n=1, cutoff=0.8) if unknown else ():
-            reading.notes.append(
-                f"{grid.name}: {quoted(header.text)} was not taken as {field}. "
-                f"If it should be, give --column {field}={index + 1}."
-            )
-
-
-def _claim(columns: Columns, field: str, candidates: list[int], place: str) -> bool:
-    free = [index for index in candidates if index not in columns.fields.values()]
-    if not free or field in columns.fields or field in columns.chosen:
-        return False
-    if len(free) > 1 and field not in ("id", "type"):
-        first, second = (f"{quoted(columns.headers[index].text)} (column {index + 1})" for index in free[:2])
-        raise InputError(
-            f"{place}: both {first} and {second} could be the {field}. Choose, as in --column {field}={free[0] + 1}."
-        )
-    columns.fields[field] = free[0]
-    return True
-
-
-def _map_chosen(columns: Columns, known: Vocabulary, reading: Reading) -> None:
-    for asked, wanted in reading.columns.items():
-        field = asked if asked in known else {"quantity": "available"}.get(asked, asked)
-        if field not in known:
-            continue
-        found = [i for i, header in enumerate(columns.headers) if wanted and header.text == wanted]
-        found += [
-            i for i, h in enumerate(columns.headers) if words(wanted) and words(wanted) in (words(h.text), h.words)
-        ]
-        if wanted.isdecimal() and len(wanted) < 5 and 0 < int(wanted) <= len(columns.headers):
-            found.append(int(wanted) - 1)
-        if found or not wanted:
-            columns.fields = {name: i for name, i in columns.fields.items() if name != field and i not in found[:1]}
-            columns.fields |= {field: found[0]} if found else {}
-            columns.chosen.add(field)
-            reading.columns_found[asked] = wanted
-
-
-def _without_header(grid: Grid, known: Vocabulary, reading: Reading) -> Columns:
-    """Columns in CutList Optimizer's order, or a size and a count, or as the caller numbers them."""
-    width = max(map(len, grid.rows), default=0)
-    filled = [(index, row) for index, row in enumerate(grid.rows[:HEADER_ROWS]) if any(cell != "" for cell in row)]
-    blank = [header_of("")] * width
-    if any(wanted.isdecimal() for field, wanted in reading.columns.items() if field in SIZES):
-        start = next((index for index, row in filled if any(map(is_numeric, row))), 0)
-        reading.note_rows(grid.name, [index + 1 for index, _ in filled if index < start], "skipped, having no number")
-        return Columns(start, blank)
-    first = max((row for _, row in filled), key=lambda row: sum(map(is_numeric, row[:4])), default=[])
-    start = next((index for index, row in filled if not _is_title(row, first)), 0)
-    if not any(map(is_numeric, grid.rows[start] if filled else ())):
-        raise _no_sizes(grid, reading)  # it has a header after all, but an unknown one
-    reading.note_rows(grid.name, [index + 1 for index, _ in filled if index < start], "skipped, being above the table")
-    named = ["id"] * bool(first and first[0] != "" and not is_numeric(first[0]))
-    cells = first[len(named) :]
-    leading = next((i for i, cell in enumerate(cells) if not is_numeric(cell)), len(cells))
-    count = "quantity" if "quantity" in known else "available"
-    alone = not any(cell != "" for cell in cells[leading:])
-    if leading >= 3 and not named:
-        older = len(first) > 4 and str(first[4]).lower() in ("true", "false")  # before it had materials
-        fields = ["length", "width", count, *["material"] * (not older), "id", "enabled", "grain"][:width]
-    elif leading == 3 and alone:
-        fields = [*named, "length", "width", count]
-    elif leading in (1, 2) and alone:
-        fields = [*named, *["size" if re.search("[xX×]", str(cells[0])) else "width", count][:leading]]
-    else:
-        raise _no_sizes(grid, reading)
-    reading.notes.append(f"{grid.name}: there is no header, so the columns were taken as {', '.join(fields)}.")
-    return Columns(start, blank, {field: index for index, field in enumerate(fields)})
-
-
-def _is_title(row: Sequence[Any], data: Sequence[Any]) -> bool:
-    filled, usual = (sum(cell != "" for cell in cells) for cells in (row, data))
-    return not is_numeric(row[0]) and filled <= 2 and filled < usual
-
-
-def _no_sizes(grid: Grid, reading: Reading) -> InputError:
-    counts = [sum(cell != "" for cell in row) for row in grid.rows[:HEADER_ROWS]]
+def header_by_shape(grid: Grid) -> int | None:
+    """The index of the row that has text over the numbers of the first rows of data."""
+    counts = [sum(map(is_number, row)) for row in grid.rows[: 2 * HEADER_ROWS]]
     if not any(counts):
-        return InputError(f"{grid.name}: the table is empty.")
-    index = counts.index(max(counts))
-    cells = listed([quoted(cell) for cell in grid.rows[index] if cell != ""], 8)
-    asked = [quoted(header) for field, header in reading.columns.items() if field in SIZES and header]
-    return InputError(
-        f"{grid.name}, row {index + 1}: no column is headed {' or '.join(asked or ['width', 'length'])}; "
-        f"the row has {cells}. Say which is which, by header or by number, "
-        "as in --column width=2 --column quantity=3."
-    )
+        return None
+    usual = median_high(count for count in counts if count)
+    for first in (index for index, count in enumerate(counts[:HEADER_ROWS]) if 2 * count > usual):
+        numeric = [column for column, cell in enumerate(grid.rows[first]) if is_number(cell)]
+        above = [index for index in range(first) if not is_blank(grid.rows[index])][-4:]
+        for index in sorted(above, key=lambda index: (-_filled(grid.rows[index]), -index))[:1]:
+            row = grid.rows[index]
+            headed = sum(column < len(row) and row[column] != "" and not is_number(row[column]) for column in numeric)
+            if headed >= 0.7 * len(numeric) and 2 * counts[index] < _filled(row):
+                return index
+    return None
+
+
+def headers_at(grid: Grid, index: int) -> tuple[list[Header], int]:
+    """A row's headers, completed from a row of headers above or below it, and the index of the row after them."""
+    rows = grid.rows
+    upper, lower, after = rows[index - 1] if index else (), rows[index], index + 1
+    if after < len(rows) and _splits(lower, rows[after]):
+        upper, lower, after = lower, rows[after], after + 1
+    elif any(map(is_number, upper)) or _filled(upper) < 2:
+        return [header_of(str(cell)) for cell in lower], after
+    headers, group = [], header_of("")
+    for column in range(max(len(lower), len(upper) * (after > index + 1))):
+        over, own = (header_of(str(row[column]) if column < len(row) else "") for row in (upper, lower))
+        group = over if over.text else group
+        if not own.text and (over.words in KNOWN or after > index + 1):
+            own = over
+        elif own.words in _SIZE_WORDS and group.words in _SIZE_WORDS:
+            own = evolve(own, remark=own.remark or group.remark)
+        headers.append(evolve(own, group=group.words))
+    return headers, after
+
+
+def _splits(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
+    """Whether `lower` names the sizes that `upper` spans, as Length and Width do under Dimensions."""
+    named = [column for column, cell in enumerate(lower) if header_of(str(cell)).words in _SIZE_WORDS]
+    spans = any(column >= len(upper) or upper[column] == "" for column in named)
+    return len(named) > 1 and spans and not any(map(is_number, lower))
+
+
+def _filled(row: Sequence[Any]) -> int:
+    return sum(cell != "" for cell in row)

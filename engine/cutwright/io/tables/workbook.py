@@ -8,7 +8,7 @@ from typing import Any
 from cutwright.basics.errors import InputError
 from cutwright.fields.source import quoted
 from cutwright.io.tables.grid import Grid, check_extent, clean
-from cutwright.io.tables.workbook_errors import Cells, error_cells
+from cutwright.io.tables.workbook_marks import Cell, Marks, workbook_marks
 from cutwright.io.tables.workbook_survey import survey
 
 
@@ -21,12 +21,13 @@ def read_workbook(content: bytes, name: str) -> list[Grid]:
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-            valueless = error_cells(content, parts, [sheet.name for sheet in sheets], name)
+            marked = workbook_marks(content, parts, [sheet.name for sheet in sheets], name)
             titles = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
             for title in titles:
                 place = name if len(titles) == 1 else f"{name}, sheet {quoted(title)}"
-                rows = _rows(book.get_sheet_by_name(title), place, valueless.get(title, {}))
-                grids.append(Grid(place, rows, title=title))
+                marks = marked.get(title, Marks())
+                rows = _rows(book.get_sheet_by_name(title), place, marks.valueless)
+                grids.append(Grid(place, rows, title=title, hidden=frozenset(row + 1 for row in marks.hidden)))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
@@ -37,7 +38,7 @@ def read_workbook(content: bytes, name: str) -> list[Grid]:
     return grids
 
 
-def _rows(sheet: Any, place: str, valueless: Cells) -> list[list[Any]]:
+def _rows(sheet: Any, place: str, valueless: dict[Cell, str]) -> list[list[Any]]:
     if sheet.end is None:
         return []
     height = max([sheet.end[0], *(row for row, _ in valueless)]) + 1

@@ -1,0 +1,189 @@
+"""Ask for the column that a table cannot be read without, and propose the likeliest by what the columns hold."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from statistics import median
+from typing import Any
+
+from cutwright.basics.errors import InputError
+from cutwright.fields.measures import unit_named
+from cutwright.fields.source import listed, quoted
+from cutwright.io.tables import trade_words, vocabulary
+from cutwright.io.tables.advice import column_flag
+from cutwright.io.tables.blocks import Block
+from cutwright.io.tables.columns import Columns
+from cutwright.io.tables.grid import Reading
+from cutwright.io.tables.headers import HEADER_ROWS, SIZES, Header, mentions, words
+from cutwright.io.tables.material_names import header_role, says
+from cutwright.io.tables.values import has_sides, is_number, mostly, numbers_rows, roughly, whole
+
+_COUNTED = re.compile(r"(?:[x×] ?)?([0-9]+)(?:[.,]0+)?(?: ?[^\W\d]{1,6}\.?)?")
+
+
+def check_sizes(block: Block, columns: Columns, reading: Reading, flat: bool) -> None:
+    """Raises InputError if there is no column of sizes or, where the stocks are sheets, only one size."""
+    grid, fields = block.grid, columns.fields
+    have = [field for field in SIZES if field in fields]
+    if not have:
+        counts = [sum(cell != "" for cell in row) for row in grid.rows[:HEADER_ROWS]]
+        if not any(counts):
+            raise InputError(f"{grid.name}: the table is empty.")
+        index = counts.index(max(counts)) if block.header is None else block.header
+        cells = listed([quoted(cell) for cell in grid.rows[index] if cell != ""], 8)
+        asked = [quoted(header) for field, header in reading.columns.items() if field in SIZES and header]
+        raise InputError(
+            f"{grid.name}, row {index + 1}: no column is headed {' or '.join(asked or ['width', 'length'])}; "
+            f"the row has {cells}. Say which is which, by header or by number{_proposal(columns, flat)}"
+        )
+    single = len(have) == 1 and not columns.spread and not any(map(has_sides, columns.cells(fields[have[0]])))
+    if flat and single and reading.kind in (None, "sheet") and columns.sample:
+        other = "width" if have[0] in ("length", "height") else "length"
+        flags = [column_flag("width", columns.name(fields["size"]))] if have == ["size"] else []
+        flags += [column_flag(other, columns.name(index)) for index in _sizes(columns)[:1]]
+        way_out = f"If the table has their {other}, say where, as in {' '.join(flags)}" if _sizes(columns) else ""
+        raise InputError(
+            f"{grid.name}, row {(block.header or 0) + 1}: the stocks are sheets, but the orders have one size. "
+            f"{way_out or f'Add a column for their {other}'}. For bars or rolls, give the stock one size."
+        )
+
+
+def _proposal(columns: Columns, flat: bool) -> str:
+    sided = [index for index in columns.spare() if mostly(columns.cells(index), has_sides)]
+    sizes = _sizes(columns)[: 1 + flat]
+    if (sided and len(sizes) < 1 + flat) or (sided and flat):
+        chosen = {"size": sided[0]}
+    elif sizes:
+        chosen = dict(zip(("length", "width") if len(sizes) > 1 else ("width",), sorted(sizes), strict=False))
+    else:
+        return ". No column holds numbers that could be sizes."
+    if "quantity" not in columns.fields and "available" not in columns.fields:
+        counts = [index for index in _counts(columns) if index not in chosen.values()]
+        chosen |= {"quantity": counts[0]} if counts else {}
+    flags = " ".join(column_flag(field, columns.name(index)) for field, index in chosen.items())
+    return f". By their values, it may be {flags}"
+
+
+def _typical(cells: Sequence[Any]) -> float:
+    return median([number for cell in cells if not math.isnan(number := roughly(cell))] or [0])
+
+
+def _sizes(columns: Columns) -> list[int]:
+    """The spare columns that could hold sizes, the likeliest first."""
+    found = []
+    for index in columns.spare():
+        cells, header = columns.cells(index), columns.headers[index]
+        named = header_role(header.words) or says(header.words, trade_words.MEASURES) or _is_weight(header)
+        if mostly(cells, is_number) and not mostly(cells, has_sides) and _typical(cells) > 0:
+            in_unit = bool(unit_named(header.remark)) and _typical(cells) > 40
+            parted = any(whole(cell) is None for cell in cells)
+            likely = (not named, not numbers_rows(cells), _typical(cells) < 20_000, in_unit)
+            found.append((likely, _typical(cells) * (50 if parted else 1), index))
+    return [index for *_, index in sorted(found, reverse=True)]
+
+
+def _count_in(cell: Any) -> int | None:
+    found = (
+        None if is_number(cell) and unit_named(re.sub(r"^[\d., ]+", "", str(cell))) else _COUNTED.fullmatch(str(cell))
+    )
+    return int(found[1][:12]) if found else whole(cell)
+
+
+def _counts(columns: Columns, rows: int = 0) -> list[int]:
+    """The spare columns that could hold quantities, the likeliest first. Each has a count in half of `rows` or more."""
+    found = []
+    for index in columns.spare():
+        cells, header = columns.cells(index), columns.headers[index]
+        counts = [count for count in map(_count_in, cells) if count is not None]
+        if not counts or len(counts) < max(rows / 2, 0.8 * len(cells)) or not any(counts):
+            continue
+        if header.words in vocabulary.NO_QUANTITY or unit_named(header.remark) or _is_weight(header):
+            continue
+        hinted = says(header.words, vocabulary.COUNT_HINTS) or header.remark.lower() in vocabulary.PIECES
+        if not hinted and (header_role(header.words) or mentions(header, "length") or mentions(header, "width")):
+            continue
+        gauge = min(counts) > 9 and set(counts) <= trade_words.BOARD_THICKNESSES
+        named = says(header.words, trade_words.HARMLESS)
+        found.append((numbers_rows(cells), not hinted, gauge, named, median(counts) > 99, -index, index))
+    return [index for *_, index in sorted(found)]
+
+
+def _is_weight(header: Header) -> bool:
+    parts = header.words.split()
+    if header.remark.lower() in vocabulary.WEIGHTS - {"m2"} or any(len(p) > 1 and p in _WEIGHTS for p in parts):
+        return True
+    return "basis" not in parts and says(header.words, _WEIGHT_WORDS)
+
+
+_WEIGHTS = vocabulary.WEIGHTS - {"m2", "to"}
+_WEIGHT_WORDS = frozenset(word + "*" * (len(word) > 5 or word >= "\u2e80") for word in vocabulary.WEIGHT)
+
+
+def _in_weights(cell: Any) -> bool:
+    return isinstance(cell, str) and is_number(cell) and words(re.sub(r"^[\d., ]+", "", cell)) in _WEIGHTS
+
+
+def check_quantity(name: str, place: str, columns: Columns, reading: Reading) -> None:
+    """Raises InputError unless the orders are counted in pieces, or nothing suggests that a row is more than one."""
+    if "quantity" in columns.fields:
+        header = columns.headers[columns.fields["quantity"]]
+        if header.remark.lower() in vocabulary.WEIGHTS or unit_named(header.remark):
+            raise InputError(
+                f"{place}: {quoted(header.text)} is in {header.remark}, but orders are counted in pieces. "
+                "Add a column Quantity with the number of pieces that make up each weight or length."
+            )
+        return
+    if "quantity" not in columns.chosen:
+        _ask_for_quantity(place, columns)
+    reading.notes.append(f"{name}: there is no quantity column, so each row is one piece.")
+
+
+def _ask_for_quantity(place: str, columns: Columns) -> None:
+    singly = f"if each row is one piece, give {column_flag('quantity')} with nothing after."
+    counts = [i for i in _counts(columns, len(columns.sample)) if not _numbers_rows(columns, i)]
+    named = columns.fields.get("id")
+    if named is not None and columns.headers[named].words in vocabulary.NUMBERINGS | {"nombre"}:
+        numbers = [whole(cell) or 0 for cell in columns.cells(named)]
+        counts += [named] * (all(numbers) and numbers != sorted(set(numbers)))  # "No." is a count on some lists
+    weights = [
+        index
+        for index in columns.spare()
+        if mostly(cells := columns.cells(index), is_number)
+        and (_is_weight(columns.headers[index]) or mostly(cells, _in_weights))
+    ]
+    if weights and not counts:
+        raise InputError(
+            f"{place}: there is a weight, {_shown(columns, weights[0])}, but no quantity, and orders are counted in "
+            f"pieces. If each row orders that weight, add a column Quantity with its number of pieces; {singly}"
+        )
+    if counts:
+        name, number = columns.name(counts[0]), counts[0] + 1
+        by_number = "" if name == str(number) else f" (by number, {column_flag('quantity', number)})"
+        weight = f" The weight in {_shown(columns, weights[0])} cannot stand for it." if weights else ""
+        raise InputError(
+            f"{place}: no column is headed quantity.{weight} If it is {_shown(columns, counts[0])}, "
+            f"give {column_flag('quantity', name)}{by_number}; {singly}"
+        )
+    if not any(says(header.words, trade_words.ENGLISH) for header in columns.headers):
+        for index in columns.spare():
+            header, cells = columns.headers[index], columns.cells(index)
+            known = header_role(header.words) or says(header.words, trade_words.HARMLESS | trade_words.MEASURES)
+            parted = mostly(cells, is_number) and any(whole(cell) is None and roughly(cell) > 0 for cell in cells)
+            if parted and header.text and not header.remark and not known:
+                raise InputError(
+                    f"{place}: no column is headed quantity. If {quoted(header.text)} is a weight or a length that "
+                    f"is ordered, add a column Quantity with the number of pieces; {singly}"
+                )
+
+
+def _numbers_rows(columns: Columns, index: int) -> bool:
+    cells = columns.cells(index)
+    return numbers_rows(cells) and (
+        len(cells) > 4 or says(columns.headers[index].words, trade_words.HARMLESS - vocabulary.COUNT_HINTS)
+    )
+
+
+def _shown(columns: Columns, index: int) -> str:
+    return quoted(columns.headers[index].text) if columns.headers[index].text else f"column {index + 1}"
