@@ -5,26 +5,30 @@ from __future__ import annotations
 import copy
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from attrs import field, frozen
 
 from cutwright.model.job import Job
+
+if TYPE_CHECKING:
+    from cutwright.basics.faults import ProblemDict
+    from cutwright.model.dicts import ProductionDict, RunDict, Status
 
 PLAN_FORMAT = "cutwright.plan/1"
 
 
 @frozen(eq=False)
 class Plan:
-    """A verified plan for `job`. Its fields are those of the plan file, with sizes in the job's unit."""
+    """A plan for `job`, verified or evaluated. Its fields are those of the plan file, with sizes in the job's unit."""
 
     job: Job = field(repr=False)
     _document: dict[str, Any] = field(repr=lambda plan: f"<{plan['status']}, cost {plan['cost']['total']}>")
 
     @property
-    def status(self) -> str:
-        """`optimal`, `feasible`, or `partial` if there is a shortage."""
-        return cast(str, self._document["status"])
+    def status(self) -> Status:
+        """`optimal`, `feasible`, `partial` if there is a shortage or, from `evaluate`, `invalid` if it has breaches."""
+        return cast("Status", self._document["status"])
 
     @property
     def stop_reason(self) -> str:
@@ -45,18 +49,23 @@ class Plan:
         return cast(Mapping[str, float], self._document["cost"])
 
     @property
-    def runs(self) -> Sequence[Mapping[str, Any]]:
+    def runs(self) -> Sequence[RunDict]:
         """In production order."""
-        return cast(Sequence[Mapping[str, Any]], self._document["runs"])
+        return cast("Sequence[RunDict]", self._document["runs"])
 
     @property
-    def orders(self) -> Sequence[Mapping[str, Any]]:
+    def orders(self) -> Sequence[ProductionDict]:
         """What is produced of each order."""
-        return cast(Sequence[Mapping[str, Any]], self._document["orders"])
+        return cast("Sequence[ProductionDict]", self._document["orders"])
 
     @property
     def warnings(self) -> Sequence[str]:
         return cast(Sequence[str], self._document["warnings"])
+
+    @property
+    def breaches(self) -> Sequence[ProblemDict]:
+        """Each limit, rule, veto or quantity that it breaks. Only a plan from `evaluate` can have any."""
+        return cast("Sequence[ProblemDict]", self._document.get("breaches", []))
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of the plan file's content."""

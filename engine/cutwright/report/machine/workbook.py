@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -75,7 +76,8 @@ def _write(cell: Any, value: Value) -> None:
         if value.unit == "%":
             cell.number_format = "0.00%"
     elif isinstance(value, str):
-        cell.value = value or None
+        # The format reads _x0041_ as the letter A, unless the underscore is written so too.
+        cell.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value) or None
         # openpyxl takes "=SUM(A1)" for a formula and "#N/A" for an error. The prefix keeps them text when edited.
         if cell.data_type in ("f", "e"):
             cell.data_type, cell.quotePrefix = "s", True
