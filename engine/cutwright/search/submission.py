@@ -46,7 +46,11 @@ class Submissions:
         cost = plan_cost(problem, runs)
         total = sum(cost.values(), Fraction(0))
         value = problem.kind.objective(problem, runs, total)
-        sequenced = ["slitter_change", *SCHEDULE_TERMS, *(term.name for term in problem.terms if term.per_change or term.per_plan)]
+        sequenced = [
+            "slitter_change",
+            *SCHEDULE_TERMS,
+            *(term.name for term in problem.terms if term.per_change or term.per_plan),
+        ]
         at_stake = sum(cost.get(name, 0) for name in sequenced)
         if at_stake and (incumbent.objective is None or value - at_stake < incumbent.objective):
             if sequence_matters(problem):

@@ -12,6 +12,7 @@ from cutwright.model.moments import show_duration, show_moment
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.schedule import ZERO, web_speed
+from cutwright.problem.validity import check_runs
 from cutwright.search.stopping.built_in import EFFORT_LIMIT, TIME_LIMIT
 
 _ORDERS_NAMED = 20
@@ -64,6 +65,18 @@ def none_found(problem: Problem, closest: Sequence[Run], stop_reason: str) -> No
     lines += [f"A higher {key} may find a plan."] if key else []
     orders = dict.fromkeys(order for overstep in found for order in overstep.orders)
     return NoPlanError("\n".join(lines), orders=orders)
+
+
+def no_sequence(problem: Problem, closest: Sequence[Run], stop_reason: str) -> NoPlanError:
+    """For given runs, of which `closest` is the sequence that oversteps least."""
+    found: list[tuple[str, str]] = []
+    check_runs(problem, closest, breach=lambda code, path, sentence: found.append((code, f"{sentence}.")))
+    lines = ["no sequence of these runs was found that keeps the limits. In the closest one:"]
+    lines += _listed([sentence for _, sentence in found])
+    lines += dict.fromkeys(_WAYS_OUT[code] for code, _ in found if code in _WAYS_OUT)
+    lines.append("With other patterns there may be a plan: try solve.")
+    oversteps = problem.schedule.oversteps(problem.past, problem.slots(closest))
+    return NoPlanError("\n".join(lines), orders=dict.fromkeys(order for each in oversteps for order in each.orders))
 
 
 def _listed(lines: Sequence[str]) -> Iterator[str]:

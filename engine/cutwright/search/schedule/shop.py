@@ -74,12 +74,12 @@ class Shop:
         own, stock, _, pieces, laid, knives, each, once, empty = self._rows[pattern]
         if self.problem.kind.continuous and tag is None:
             once = float(sum(run_cost(self.problem, run).values()) - self.problem.policy.costs.pattern_change)
-        return own if tag is None else tag, stock, run.count, pieces, laid * self.loose, knives, each, once, empty  # type: ignore[operator]
+        return own if tag is None else tag, stock, run.count, pieces, laid if self.loose else [], knives, each, once, empty
 
     def runs(self, rows: Sequence[Row]) -> list[Run | None]:
         """Take each through the gate. None stands for one that is refused."""
         found = [self.relaid(self._patterns[row[0]], row) if row[0] >= 0 else self._admit(row) for row in rows]
-        return [pattern and Run(pattern, row[2]) for pattern, row in zip(found, rows, strict=True)]
+        return [Run(pattern, row[2]) if pattern else None for pattern, row in zip(found, rows, strict=True)]
 
     def relaid(self, pattern: Pattern, row: Row) -> Pattern:
         """The pattern in the row's layout or, if that is refused or costs more, as it was."""

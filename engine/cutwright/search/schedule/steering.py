@@ -36,7 +36,7 @@ def solve_scheduled(search: Search, procedure: Procedure) -> None:
     if error := impossible_dates(search.problem):
         search.memory[NoPlanError] = lambda reason: error
         return
-    _Unscheduled(search).run(procedure)
+    _Unscheduled(search).steer(procedure)
 
 
 def schedule_error(search: Search, stop_reason: str) -> NoPlanError | None:
@@ -60,7 +60,7 @@ class _Unscheduled(Inner):
         self._counted = 0
         self.incumbent.on_bound = self._share_bound
 
-    def run(self, procedure: Procedure) -> None:
+    def steer(self, procedure: Procedure) -> None:
         self.outer.memory[NoPlanError] = self._error
         try:
             self.perform(lambda search: solve_in_parts(search, procedure))
