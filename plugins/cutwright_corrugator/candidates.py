@@ -151,6 +151,6 @@ class Candidates:
 
     def _judged(self, setup: int, pattern: Pattern | None) -> None:
         status, penalty = (_CLEARED, pattern.cost) if pattern else (_REFUSED, 0.0)
-        news = status != self._status[setup] and (status == _REFUSED or self._context.vetoes)
+        news = status != self._status[setup] and (status == _REFUSED or self._context.wary)
         self.version += news or abs(penalty - self._penalty[setup]) > 1e-9
         self._status[setup], self._penalty[setup] = status, penalty

@@ -43,7 +43,7 @@ def auto(context: Context) -> None:
             if done - improved > 2 + size // 2:
                 break
             before = planner.cost(planner.chains)
-            if context.vetoes:
+            if context.wary:
                 planner.vet(3)
                 _price(planner, 4, planner.rates.unit, 50 * size, each=4 + 2 * done)
             planner.improve(steps=size * min(3 * size, 40), work=_STEP * min(0.1 * (1 + done), 0.4))
@@ -152,7 +152,7 @@ def _price(planner: Planner, width: int, cutoff: float, limit: int, each: int) -
         return search(width, _LONGEST_PRICED, cutoff, max(limit, 1), each, budget.cells)
 
     chains = planner.context.run(task, _STEP)
-    return planner.accepted(chains) if planner.context.vetoes else chains
+    return planner.accepted(chains) if planner.context.wary else chains
 
 
 def _gap(planner: Planner) -> float:

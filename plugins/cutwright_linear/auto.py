@@ -64,7 +64,9 @@ def _open(context: Context) -> tuple[list[Iterator[None]], Relaxation]:
     problem = context.problem
     first_plan(context)
     searches = [fewest.rounds(context)] if is_packing(problem) else []
-    if searches and not context.customised:
+    if context.site_proposes:
+        context.round(relax(context))
+    if searches:
         # Listing patterns can outdo branching only with few orders.
         alone = _HEAD_START if len(problem.orders) <= _FEW_ORDERS else math.inf
         end = context.work + (_HEAD_START / 4 if _changes_matter(problem) else alone)

@@ -45,7 +45,7 @@ def _first_fit(context: Context) -> list[Run]:
     while waiting and problem.min_run == 1:
         usable = (stock for stock in sound if available[stock.index])
         stock, fill = next(((s, f) for s in usable if (f := _fill(context, s, waiting, widths, left))), (None, []))
-        pattern = stock and context.admit(stock, lay_fill(problem, stock, fill))
+        pattern = stock and context.admit_any(stock, lay_fill(problem, stock, fill))
         if not stock or not pattern:
             break
         count = min(available[stock.index], *(left[i] // n for i, n in fill))

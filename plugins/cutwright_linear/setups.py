@@ -104,6 +104,7 @@ class KernelJob:
             layout = lay_along(problem, stock, [problem.orders[i].id for i in sequence])
             if pattern := self._context.admit(stock, layout):
                 break
+        pattern = pattern or self._context.admit_any(stock, layout)
         if pattern is None or not math.isclose(pattern.cost, cost, abs_tol=1e-7 * self.unit):
             self.native.learn(index, pieces, pattern.cost if pattern else NEVER)
             self.surprises += 1

@@ -24,7 +24,7 @@ class Walk:
     def __init__(self, context: Context, job: KernelJob, runs: Sequence[Run], penalty: float) -> None:
         """`penalty` is charged for each run that is too short, and each above `limits.max_patterns`."""
         self._context, self._job = context, job
-        self._stride = 4 if context.vetoes else UNLIMITED
+        self._stride = 4 if context.wary else UNLIMITED
         self._estimated = any(term.per_run or term.per_change or term.per_plan for term in context.problem.terms)
         self.penalty = penalty
         self.idle = 0.0

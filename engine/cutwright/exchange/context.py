@@ -109,8 +109,18 @@ class Context(ABC):
 
     @property
     @abstractmethod
+    def wary(self) -> bool:
+        """Whether that has happened in this search, or a plugin charges by the pattern. If not, go at full speed."""
+
+    @property
+    @abstractmethod
     def customised(self) -> bool:
-        """Whether a site plugin prices, judges or rounds patterns. A search that skips those hooks must then wait."""
+        """Whether a site plugin prices, judges or rounds patterns."""
+
+    @property
+    @abstractmethod
+    def site_proposes(self) -> bool:
+        """Whether a site plugin prices or rounds. A search that needs neither hook must then ask them first."""
 
     @property
     @abstractmethod
@@ -119,7 +129,14 @@ class Context(ABC):
 
     @abstractmethod
     def admit(self, stock: ScaledStock, layout: Layout) -> Pattern | None:
-        """Take a layout through the gate. None if a limit, a hard rule or a plugin refuses it."""
+        """Take a layout through the gate. None if a limit, a hard rule or a plugin refuses it.
+
+        It may end the search, but only if a site's veto is being asked well after the time limit.
+        """
+
+    @abstractmethod
+    def admit_any(self, stock: ScaledStock, layout: Layout) -> Pattern | None:
+        """Like `admit`, but if the layout is refused, try a few other arrangements of the same pieces."""
 
     @abstractmethod
     def refused(self, stock: ScaledStock) -> Sequence[Mapping[str, int]]:

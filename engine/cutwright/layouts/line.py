@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from random import Random
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -12,6 +13,8 @@ from cutwright.layouts.layout import Layout
 
 if TYPE_CHECKING:
     from cutwright.layouts.scaled import ScaledJob, ScaledStock
+
+_SHUFFLES = 20
 
 
 @frozen(cache_hash=True)
@@ -29,6 +32,21 @@ class LineLayout(Layout):
             pieces.append((order, x))
             x += problem.order(order).width + problem.kerf
         return cls.at(problem, stock, pieces)
+
+    @classmethod
+    def clear_of_flaws(cls, problem: ScaledJob, stock: ScaledStock, orders: Iterable[str]) -> LineLayout | None:
+        """Like `packed`, but each piece moves on past the flaws that would spoil it. None if they do not fit."""
+        x, pieces, flaws = problem.edge, [], sorted(stock.flaws, key=lambda flaw: flaw.x)
+        for order in map(problem.order, orders):
+            for flaw in flaws:
+                if flaw.spoils(order) and x < flaw.x + flaw.width and flaw.x < x + order.width:
+                    x = flaw.x + flaw.width
+            pieces.append((order.id, x))
+            x += order.width + problem.kerf
+        if x - problem.kerf > stock.width - problem.edge:
+            return None
+        spoilt = any(flaw.grade is None and flaw.x + flaw.width > x for flaw in flaws)
+        return cls(tuple(pieces)) if spoilt else cls.at(problem, stock, pieces)
 
     @classmethod
     def at(cls, problem: ScaledJob, stock: ScaledStock, pieces: Sequence[tuple[str, int]]) -> LineLayout:
@@ -86,6 +104,22 @@ class LineLayout(Layout):
 
     def margins(self, problem: ScaledJob, stock: ScaledStock) -> list[tuple[str, float]]:
         return [(order, min(x, stock.width - x - problem.order(order).width)) for order, x in self.pieces]
+
+    def rearranged(self, problem: ScaledJob, stock: ScaledStock, chance: Random) -> Iterator[Layout]:
+        """Mirrored, the widest outside, by width either way, the widest inside, centred, and then at random."""
+        given = self.along()
+        falling = sorted(given, key=lambda order: (-problem.order(order).width, order))
+        rising = falling[::-1]
+        sequences = [given[::-1], falling[::2] + falling[1::2][::-1], rising, falling, rising[::2] + rising[1::2][::-1]]
+        yield from filter(None, (LineLayout.clear_of_flaws(problem, stock, orders) for orders in sequences))
+        spare = stock.width - problem.edge - max(x + problem.order(order).width for order, x in self.pieces)
+        if spare > 1 and not (stock.flaws or self.remnants) and min(x for _, x in self.pieces) == problem.edge:
+            yield LineLayout(tuple((order, x + spare // 2) for order, x in self.pieces))
+        for turn in range(_SHUFFLES):
+            chance.shuffle(given)
+            orders = given if turn % 2 else sorted(given, key=given.index)
+            if layout := LineLayout.clear_of_flaws(problem, stock, orders):
+                yield layout
 
     def keeping(self, counts: Mapping[str, int], problem: ScaledJob, stock: ScaledStock) -> LineLayout:
         left, pieces = dict(counts), []

@@ -59,3 +59,30 @@ class Inner(Search):
 
     def progress(self) -> Progress:
         return evolve(self.outer.progress(), phase=self.phase_name)
+
+
+class Nested(Inner):
+    """An inner search with the outer one's plugins, trail and verdicts, which checks as the outer one does.
+
+    So it takes the outer search's turns, and ends when that is finished. Set `ended` to end it at its next check.
+    """
+
+    def __init__(self, outer: Search, problem: Problem) -> None:
+        super().__init__(outer, problem, outer.registry, outer.trail, outer.gate.verdicts)
+        self.ended = False
+        self._began = outer.work
+
+    @property
+    def work(self) -> int:
+        return self.outer.work - self._began
+
+    @property
+    def finished(self) -> bool:
+        return self.ended or super().finished
+
+    def check(self) -> None:
+        with self.outer.phase(self.phase_name):
+            self.outer.check()
+        self.call_watchers()
+        if not self.control.essential and self.finished:
+            raise _Finished(self)

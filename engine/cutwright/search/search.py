@@ -24,6 +24,7 @@ from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Problem
 from cutwright.registry.registry import Registry
 from cutwright.rules.rule import Rule
+from cutwright.search.acceptance.arrangements import admit_any
 from cutwright.search.acceptance.gate import Gate
 from cutwright.search.acceptance.verdicts import Verdicts
 from cutwright.search.incumbent import CLOSED, Incumbent
@@ -43,6 +44,9 @@ RESERVED_EVENTS = frozenset(
         "solve_finished",
         "solve_failed",
         "rule_applied",
+        "refusals_summed",
+        "trail_signed",
+        "trail_stamped",
     }
 )
 
@@ -59,7 +63,8 @@ class Search(Context):
         self.gate = Gate(self, registry["accept_pattern"], control, trail, verdicts or Verdicts())
         self.pricing = Pricing(self, registry["price_patterns"], self.gate)
         self.submissions = Submissions(self, registry["arrange_runs"], control, self.gate, self.incumbent)
-        self.while_without_plan: Callable[[], None] = lambda: None
+        self.watchers: list[Callable[[], None]] = []
+        """Called at each check outside an essential block."""
 
     @property
     def pool(self) -> Sequence[Pattern]:
@@ -104,11 +109,22 @@ class Search(Context):
         hooks = ("price_patterns", "accept_pattern", "round_solution")
         return any(not implementation.built_in for hook in hooks for implementation in self.registry[hook])
 
+    @cached_property
+    def site_proposes(self) -> bool:
+        return any(not each.built_in for hook in ("price_patterns", "round_solution") for each in self.registry[hook])
+
+    @property
+    def wary(self) -> bool:
+        return bool(self.gate.vetoed) or any(term.per_pattern for term in self.problem.terms)
+
+    def admit_any(self, stock: ScaledStock, layout: Layout) -> Pattern | None:
+        return admit_any(self, self.gate, stock, layout)
+
     def admit(self, stock: ScaledStock, layout: Layout) -> Pattern | None:
         return self.gate.admit(stock, layout)
 
     def refused(self, stock: ScaledStock) -> Sequence[Mapping[str, int]]:
-        return self.gate.verdicts.refused_on(stock)
+        return self.gate.refused_on(stock)
 
     def judge_by(self, prices: Floats) -> None:
         self.gate.judge_by(prices)
@@ -128,8 +144,12 @@ class Search(Context):
 
     def check(self) -> None:
         self.control.check(self.progress())
-        if self.incumbent.runs is None and not self.control.essential:
-            self.while_without_plan()
+        self.call_watchers()
+
+    def call_watchers(self) -> None:
+        if not self.control.essential:
+            for watcher in self.watchers:
+                watcher()
 
     def spend(self, work: float) -> None:
         self.control.work += int(work)

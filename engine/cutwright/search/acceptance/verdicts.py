@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from attrs import frozen
 
 from cutwright.layouts.layout import Layout
-from cutwright.layouts.scaled import ScaledStock
 from cutwright.problem.pattern import Pattern
+from cutwright.rules.restrictions import Restriction
+from cutwright.search.acceptance.blame import Blame
 
 LIMITS = "limits"
 """Stands for the plugin in a refusal by the policy's own limits and hard rules."""
@@ -26,29 +28,59 @@ class Refusal:
     reason: str
 
 
+class Answer(NamedTuple):
+    """A yes, or a no for a reason that pricing cannot see."""
+
+    stock: str
+    layout: Layout
+    accepted: bool
+
+
+class Lesson(NamedTuple):
+    """A restriction that a veto stated or seems to keep, and the ids of the stocks where; None is all."""
+
+    restriction: Restriction
+    stocks: frozenset[str] | None = None
+
+
 class Verdicts:
-    """The parts of a split job share these, so that pattern ids stay unique."""
+    """The searches of one solve share these, so that pattern ids stay unique and nothing is learned twice."""
 
     def __init__(self) -> None:
         self.accepted: dict[str, Pattern] = {}
         self.refusals: list[Refusal] = []
         self.last: dict[tuple[str, Layout], tuple[Pattern | None, str]] = {}
-        """By stock id and layout: the pattern, or None if it is refused for good, and the phase of that verdict."""
+        """By stock id and layout: the pattern and the phase of that verdict, or None and who refused it for good."""
         self.pricing_rounds = 0
         """How many sets of prices the trail has seen."""
-        self._refused: defaultdict[ScaledStock, list[Mapping[str, int]]] = defaultdict(list)
+        self.answers: list[Answer] = []
+        """Kept only where there are vetoes."""
+        self.blame = Blame(self.answers)
+        self.stated: dict[Lesson, None] = {}
+        """What rejections gave as their reasons, oldest first."""
+        self.arranged: dict[tuple[str, frozenset[tuple[str, int]]], Layout] = {}
+        """By stock id and counts: a layout that was accepted. Kept only where there are vetoes."""
+        self.rearrangings = self.rescues = 0
+        """How often a refused pattern's pieces were laid otherwise, and how often that was accepted."""
+        self.fickle: dict[str, None] = {}
+        """The plugins that refused for good what they had accepted."""
+        self.seconds: defaultdict[str, float] = defaultdict(float)
+        """By site plugin: how long its answers took. For messages only, since a replay sees other times."""
         self._ids: dict[str, tuple[str, Layout]] = {}
 
-    def refuse(self, stock: ScaledStock, layout: Layout, plugin: str, reason: str) -> None:
-        key, counts = (stock.id, layout), layout.counts()
-        self.last[key] = None, ""
-        self.accepted.pop(self.identify(key), None)
-        self.refusals.append(Refusal(stock.id, counts, plugin, reason))
-        self._refused[stock].append(counts)
+    def refuse(self, key: tuple[str, Layout], refusal: Refusal) -> None:
+        if (earlier := self.last.get(key, (None, ""))[0]) is not None:
+            del self.accepted[earlier.id]
+            self.fickle[refusal.plugin] = None
+        self.last[key] = None, refusal.plugin
+        self.refusals.append(refusal)
 
-    def refused_on(self, stock: ScaledStock) -> tuple[Mapping[str, int], ...]:
-        """The counts of the patterns refused for good. Each part of a split job has its own stock objects."""
-        return tuple(self._refused.get(stock, ()))
+    def warnings(self) -> list[str]:
+        return [
+            f'plugin "{plugin}" refused a pattern that it had accepted, so the plan may hold one that it would refuse '
+            "now. A veto must answer alike each time, or give Rejection(final=False)."
+            for plugin in self.fickle
+        ]
 
     def holds(self, pattern: Pattern) -> bool:
         """Whether this very pattern came through the gate and has not been refused since."""

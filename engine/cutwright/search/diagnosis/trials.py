@@ -21,6 +21,7 @@ from cutwright.search.master.rows import cost_unit
 from cutwright.search.parts.side_by_side import solve_in_parts
 from cutwright.search.search import Search
 from cutwright.search.stopping.control import Stopped
+from cutwright.search.vetoes.campaign import under_vetoes
 
 _SHORTFALL_WORK = 4e8
 _REMEDY_WORK = 1e8
@@ -48,7 +49,7 @@ class _Trial(Inner):
         if (name := "auto" if "auto" in known else self.strategy) in known:
             guard, strategy = known[name]
             with suppress(Stopped), self.gate.on_behalf_of(guard):
-                self.perform(lambda trial: solve_in_parts(trial, strategy.run))
+                self.perform(lambda trial: solve_in_parts(trial, under_vetoes(strategy.run)))
 
     def _plan_improved(self) -> None:
         self.complete = bool((self.problem.tally(self.best or ())[0] >= self.problem.demand.low).all())

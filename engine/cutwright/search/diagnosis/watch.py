@@ -17,8 +17,8 @@ from cutwright.search.diagnosis.obstacles import listed, named, obstacle
 from cutwright.search.diagnosis.trials import MORE_STOCK, Shortfall, all_refused, find_shortfall, remedies
 from cutwright.search.inner import Procedure
 from cutwright.search.search import Search
-from cutwright.search.stopping.built_in import EFFORT_LIMIT, TIME_LIMIT
-from cutwright.search.stopping.control import Stopped
+from cutwright.search.stopping.built_in import EFFORT_LIMIT
+from cutwright.search.stopping.control import TIME_LIMIT, Stopped
 
 _PATIENCE = 1e8
 """The work that a search may do without any plan before it is looked into."""
@@ -40,15 +40,15 @@ class Diagnosis:
             if obstacle(search.problem):
                 raise Stopped(_HOPELESS)
             # A procedure that runs alone may well have no plan until its end, and must not be handed another's.
-            due = _PATIENCE if search.strategy in ("auto", "exact") else math.inf
+            due = _PATIENCE * (20 if search.vetoes else 1) if search.strategy in ("auto", "exact") else math.inf
 
             def watch() -> None:
                 nonlocal due
-                if search.work >= due:
+                if search.work >= due and search.best is None:
                     due = math.inf
                     self._look_into(search)
 
-            search.while_without_plan = watch
+            search.watchers.append(watch)
             procedure(search)
 
         return run

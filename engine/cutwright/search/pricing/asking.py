@@ -1,10 +1,10 @@
-"""Ask the pricers for patterns and take them through the gate, trying others when the best are refused."""
+"""Ask the pricers for patterns and take them through the gate, and edit accepted ones when those are refused."""
 
 from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import evolve
@@ -18,14 +18,18 @@ from cutwright.problem.pattern import Pattern
 from cutwright.problem.problem import Problem
 from cutwright.registry.calls import Implementation, brief
 from cutwright.search.acceptance.gate import Gate
+from cutwright.search.pricing.editing import Editing
 
-_RETRIES = 10
-_THOROUGH_RETRIES = 40
+_MOST_REFUSED = 300
+"""Pricers are told of so many of the latest refusals."""
+_MOST_VAIN, _MOST_VAIN_IF_THOROUGH = 5, 40
+"""After so many refusals of what pricers offered at one request, the rest is not asked about."""
 
 
 class Pricing:
     def __init__(self, context: Context, pricers: Sequence[Implementation], gate: Gate) -> None:
         self._context, self._pricers, self._gate = context, pricers, gate
+        self._editing = Editing(context, gate, self.offered)
 
     def price(self, stock: ScaledStock, values: Floats, caps: Ints, floor: float, limit: int, thorough: bool) -> Priced:
         context = self._context
@@ -35,47 +39,46 @@ class Pricing:
             caps=np.asarray(caps, np.int64) * context.problem.tariff(stock).allowed,
             floor=floor,
             limit=limit,
-            refused=context.refused(stock),
+            refused=context.refused(stock)[-_MOST_REFUSED:],
             thorough=thorough,
         )
-        refused: list[Mapping[str, int]] = list(request.refused)
         worth: dict[Pattern, float] = {}
-        bound = self._ask(request, worth, refused)
-        if worth or len(refused) == len(request.refused):
-            return Priced(sorted(worth, key=worth.__getitem__, reverse=True), bound)
-        # Everything was refused. The next best is often refused for the same reason, so alternate it with tighter caps,
-        # which also steer pricers that cannot skip a given pattern.
-        tighter = _tighter_caps(context, request.caps, refused)
-        for attempt in range(_THOROUGH_RETRIES if request.thorough else _RETRIES):
-            caps = next(tighter) if attempt % 2 else request.caps
-            limit = max(request.limit, min(2 ** (attempt // 2 + 1), 64))
-            self._ask(evolve(request, caps=caps, limit=limit, refused=tuple(refused)), worth, refused)
-            if worth:
-                break
-        return Priced(sorted(worth, key=worth.__getitem__, reverse=True)[: request.limit], bound)
+        bounds, vain = [], 0
+        for pricer, offer in self._offers(request):
+            bounds += _checked_bound(pricer, offer)
+            with self._gate.on_behalf_of(pricer.guard):
+                for layout in offer.layouts:
+                    weary = self._gate.vetoed and vain >= len(worth) + (
+                        _MOST_VAIN_IF_THOROUGH if thorough else _MOST_VAIN
+                    )
+                    if (weary and pricer.built_in) or (pattern := context.admit_any(stock, layout)) is None:
+                        vain += 1
+                    elif (value := worth_of(context.problem, request, pattern)) > floor:
+                        worth[pattern] = value
+        if len(worth) < min(limit, 3) and (vain or (request.refused and self._gate.vetoed)):
+            for pattern in self._editing.patterns(request):
+                if (value := worth_of(context.problem, request, pattern)) > floor:
+                    worth[pattern] = value
+        # A bound below a pattern in hand is wrong, whoever gave it.
+        best = max(worth.values(), default=floor)
+        bound = min((bound for bound in bounds if max(bound, floor) >= best - 1e-7 * abs(best)), default=None)
+        return Priced(sorted(worth, key=worth.__getitem__, reverse=True), bound)
 
-    def _ask(
-        self, request: PricingRequest, worth: dict[Pattern, float], refused: list[Mapping[str, int]]
-    ) -> float | None:
-        context = self._context
-        context.spend(20_000)
-        bounds = []
+    def offered(self, request: PricingRequest) -> list[Layout]:
+        """What the pricers offer, before the gate has seen it."""
+        return [layout for _, offer in self._offers(request) for layout in offer.layouts]
+
+    def _offers(self, request: PricingRequest) -> Iterator[tuple[Implementation, Offer]]:
+        self._context.spend(20_000)
         for pricer in self._pricers:
             with self._gate.on_behalf_of(pricer.guard):
-                offer = pricer.answer(Offer, request=request, context=context)
-                if offer is None:
-                    continue
-                bounds += _checked_bound(pricer, offer)
+                offer = pricer.answer(Offer, request=request, context=self._context)
+                offer = offer and evolve(offer, layouts=list(offer.layouts))
+            if offer is not None:
                 for layout in offer.layouts:
                     if not isinstance(layout, Layout):
                         raise pricer.guard.fault(f"it offered {brief(layout)} where a layout belongs")
-                    if (pattern := context.admit(request.stock, layout)) is None:
-                        refused.append(layout.counts())
-                    elif (value := worth_of(context.problem, request, pattern)) > request.floor:
-                        worth[pattern] = value
-        # A bound below a pattern in hand is wrong, whoever gave it.
-        best = max(worth.values(), default=request.floor)
-        return min((bound for bound in bounds if max(bound, request.floor) >= best - 1e-7 * abs(best)), default=None)
+                yield pricer, offer
 
 
 def _checked_bound(pricer: Implementation, offer: Offer) -> list[float]:
@@ -97,14 +100,3 @@ def worth_of(problem: Problem, request: PricingRequest, pattern: Pattern) -> flo
             return -math.inf
         value += n * (request.values.item(i) + (0.0 if counted else tariff.pieces.item(i)))
     return value
-
-
-def _tighter_caps(context: Context, caps: Ints, refused: Sequence[Mapping[str, int]]) -> Iterator[Ints]:
-    """Ever tighter caps that shut out the pattern last refused: first one piece an order, then one piece fewer."""
-    yield np.minimum(caps, 1)
-    while True:
-        caps = caps.copy()
-        order, n = context.random.choice(list(refused[-1].items()))
-        i = context.problem.order(order).index
-        caps[i] = min(caps[i], n // 2)
-        yield caps

@@ -6,12 +6,10 @@ from cutwright.basics.cancellation import Cancellation
 from cutwright.exchange.stopping import Progress
 from cutwright.hooks import hookimpl
 from cutwright.policy.sections import Search
-from cutwright.search.stopping.control import Clock
+from cutwright.search.stopping.control import CANCELLED, TIME_LIMIT, Clock
 
 GAP_CLOSED = "gap closed"
-CANCELLED = "cancelled"
 EFFORT_LIMIT = "effort limit"
-TIME_LIMIT = "time limit"
 
 
 class Limits:

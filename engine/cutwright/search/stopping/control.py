@@ -2,6 +2,7 @@
 
 The search can end only at a check, and only a step (a kernel or solver call) can be cut short. Both are numbered, so
 the script of a solve is its last check's number and, for each step that was cut short, how far it had come.
+Questions to a site's veto are numbered too, since a slow one must not hold up the end.
 """
 
 from __future__ import annotations
@@ -24,6 +25,11 @@ WORK_PER_EFFORT = 10**9
 _SECONDS_BETWEEN_REPORTS = 0.05
 _LONGEST_WAIT = 1e6
 _MOST_KEPT_BACK = 0.25
+_LEAST_GRACE, _GRACE = 0.5, 0.1
+"""How long vetoes are still asked after the time limit, to finish a plan: in seconds, and as a share of the limit."""
+_WORK_PER_QUESTION = 20_000
+CANCELLED = "cancelled"
+TIME_LIMIT = "time limit"
 
 
 class Stopped(BaseException):
@@ -48,6 +54,9 @@ class Clock:
     @property
     def left(self) -> float:
         return max(0.0, self._limit - self._kept_back - self.elapsed)
+
+    def overdue(self) -> bool:
+        return self.elapsed > self._limit + max(_LEAST_GRACE, _GRACE * self._limit)
 
     def keep_back(self, seconds: float) -> None:
         """It only grows, so that a deadline which has cut a step short also ends the search."""
@@ -75,7 +84,8 @@ class Control:
         self._threads = search.threads
         self._stoppers, self._cancellation, self._on_progress = stoppers, cancellation, on_progress
         self._script = script
-        self._checks = self._steps = 0
+        self._checks = self._steps = self._questions = 0
+        self._cancelled_at: float | None = None
         self._cuts: dict[str, Any] = {}
         self._next_report = 0.0
 
@@ -92,6 +102,24 @@ class Control:
             self.report(progress)
             self.reason = self._reason_to_stop(progress)
         if self.reason is not None and not self.essential:
+            raise Stopped(self.reason)
+
+    def before_question(self) -> None:
+        """Count a question to a site's veto. Raise Stopped if the time is well past, even in an essential block."""
+        self._questions += 1
+        self.work += _WORK_PER_QUESTION
+        if self._script is not None:
+            reason = self._script["cuts"].get(f"question {self._questions}")
+        else:
+            if self._cancellation.cancelled and self._cancelled_at is None:
+                self._cancelled_at = self.clock.elapsed
+            reason = TIME_LIMIT if self.clock.overdue() else None
+            if self._cancelled_at is not None and self.clock.elapsed > self._cancelled_at + _LEAST_GRACE:
+                reason = CANCELLED
+        if reason:
+            self._cuts[f"question {self._questions}"] = reason
+            self._checks += self.reason is None
+            self.reason = self.reason or reason
             raise Stopped(self.reason)
 
     def report(self, progress: Progress, *, always: bool = False) -> None:
