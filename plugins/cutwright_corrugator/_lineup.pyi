@@ -36,7 +36,7 @@ class CorrugatorJob:
     def chain(self, steps: Sequence[tuple[int, int]], /) -> Chain: ...
 
 def make_job(
-    quantities: Ints,  # by order: length, low, target, high, goal
+    quantities: Ints,  # by order: length, low, target, high, goal, maybe running (1) or unfinished too (2)
     charges: Floats,  # by order: area, overrun, underrun, shortage, the cost of leaving it out
     setups: Ints,  # stock, three times (order, outs), mount, usable
     rates: Floats,  # by setup: per tick, per run

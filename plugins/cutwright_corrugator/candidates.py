@@ -6,7 +6,7 @@ is dropped, and one that it charges for costs more from then on.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import permutations
 
@@ -18,7 +18,7 @@ from cutwright_corrugator.rates import Rates
 from cutwright_corrugator.setups import SEARCH_WORK, Found, Web, knives, layout_of, pairs
 
 _UNTRIED, _CLEARED, _REFUSED = range(3)
-_OFFERS = 8
+_OFFERS, _AMONG = 8, 100
 _GATE_WORK = 60_000
 
 
@@ -72,6 +72,15 @@ class Candidates:
             for _, lanes, penalty in found:
                 self._add((k, *lanes), penalty)
             self._context.spend(3000 * len(found))
+
+    def add_among(self, stock: int, orders: Sequence[int], flow: Flow) -> None:
+        """Add the setups of just these orders on one stock, which might not rank among any order's best."""
+        rates, caps = self._rates, np.zeros_like(self._rates.width)
+        caps[orders] = rates.caps[stock, orders]
+        (web,) = Web.each(rates.problem, [(rates.problem.stocks[stock], caps)])
+        search = partial(web.best, rates.worth(web, flow.pieces), each=_AMONG)
+        found = self._context.run(search, SEARCH_WORK)
+        self.clear([self._add((stock, *lanes), penalty) for _, lanes, penalty in found])
 
     def ask_pricers(self, prices: Floats, tolls: Floats) -> None:
         """Add what `price_patterns` offers at these prices of a piece and tolls on a tick, over a typical run."""

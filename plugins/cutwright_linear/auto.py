@@ -62,7 +62,8 @@ def solve(context: Context) -> None:
 def _open(context: Context) -> tuple[list[Iterator[None]], Relaxation]:
     """A first plan, then branch-and-price alone for a while if it applies, then the general LP and its rounding."""
     problem = context.problem
-    first_plan(context)
+    if not context.best:
+        first_plan(context)
     searches = [fewest.rounds(context)] if is_packing(problem) else []
     if context.site_proposes:
         context.round(relax(context))
@@ -90,7 +91,7 @@ def _changes_matter(problem: Problem) -> bool:
 
 
 def _roundings(context: Context, relaxation: Relaxation) -> Iterator[None]:
-    while relaxation.feasible:
+    while relaxation.feasible and (context.wary or context.could_improve(relaxation.objective, before_changes=True)):
         context.round(relaxation)
         yield
 

@@ -106,15 +106,15 @@ class LineLayout(Layout):
         return [(order, min(x, stock.width - x - problem.order(order).width)) for order, x in self.pieces]
 
     def rearranged(self, problem: ScaledJob, stock: ScaledStock, chance: Random) -> Iterator[Layout]:
-        """Mirrored, the widest outside, by width either way, the widest inside, centred, and then at random."""
+        """Centred, mirrored, the widest outside, by width either way, the widest inside, and then at random."""
         given = self.along()
         falling = sorted(given, key=lambda order: (-problem.order(order).width, order))
         rising = falling[::-1]
         sequences = [given[::-1], falling[::2] + falling[1::2][::-1], rising, falling, rising[::2] + rising[1::2][::-1]]
-        yield from filter(None, (LineLayout.clear_of_flaws(problem, stock, orders) for orders in sequences))
         spare = stock.width - problem.edge - max(x + problem.order(order).width for order, x in self.pieces)
         if spare > 1 and not (stock.flaws or self.remnants) and min(x for _, x in self.pieces) == problem.edge:
             yield LineLayout(tuple((order, x + spare // 2) for order, x in self.pieces))
+        yield from filter(None, (LineLayout.clear_of_flaws(problem, stock, orders) for orders in sequences))
         for turn in range(_SHUFFLES):
             chance.shuffle(given)
             orders = given if turn % 2 else sorted(given, key=given.index)

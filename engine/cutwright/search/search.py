@@ -27,7 +27,7 @@ from cutwright.rules.rule import Rule
 from cutwright.search.acceptance.arrangements import admit_any
 from cutwright.search.acceptance.gate import Gate
 from cutwright.search.acceptance.verdicts import Verdicts
-from cutwright.search.incumbent import CLOSED, Incumbent
+from cutwright.search.incumbent import Incumbent
 from cutwright.search.master.generation import Master
 from cutwright.search.pricing.asking import Pricing
 from cutwright.search.rounding.asking import cheapest_rounding
@@ -137,10 +137,9 @@ class Search(Context):
         self.incumbent.shadow = prices, stock_prices
 
     def could_improve(self, bound: float | Fraction, *, before_changes: bool = False) -> bool:
-        best = self.incumbent.objective
-        if best is None or not math.isfinite(bound):
+        if self.incumbent.objective is None or not math.isfinite(bound):
             return bound < math.inf
-        return self.incumbent.steps.lift(_plain(bound), before_changes=before_changes) < best - abs(best) * CLOSED
+        return self.incumbent.could_improve(_plain(bound), before_changes=before_changes)
 
     def check(self) -> None:
         self.control.check(self.progress())

@@ -28,7 +28,7 @@ def admit_any(context: Context, gate: Gate, stock: ScaledStock, layout: Layout) 
         return pattern
     ruled = any(restriction.kinds for _, restriction in context.problem.tariff(stock).declared)
     hope = _PATIENCE * (1 + verdicts.rescues) / (1 + verdicts.rearrangings)
-    if not (ruled or (gate.vetoed and context.random.random() < hope)):
+    if not (ruled or len(layout.counts()) == 1 or (gate.vetoed and context.random.random() < hope)):
         return None
     for other in islice(_others(context, gate, stock, layout), _ASKED):
         verdicts.rearrangings += 1

@@ -49,7 +49,8 @@ class Editing:
             self._gate.charge(25_000)
             if context.random.random() * (1 + self._gate.verdicts.blame.of(layout)) ** 2 > 1:
                 continue
-            if (pattern := context.admit(request.stock, layout)) and pattern not in found:
+            admit = context.admit_any if len(layout.counts()) <= 2 else context.admit  # it may be an order's only home
+            if (pattern := admit(request.stock, layout)) and pattern not in found:
                 found.append(pattern)
                 if len(found) == min(request.limit + 2, _ENOUGH):
                     break
@@ -90,7 +91,7 @@ class Editing:
         placed = not stock.flaws and any(restriction.kinds for _, restriction in problem.tariff(stock).rules)
         for attempt in range(_THOROUGH_TRIES if request.thorough else _TRIES):
             if attempt % 50 == 0:
-                self._context.spend(50 * 15_000)
+                self._context.spend(50 * 25_000)
             parent = parents[int(len(parents) * chance.random() ** 2)].layout if parents and attempt % 8 else None
             row, held = list[int](), Counter[int]()
             for i in (problem.order(order).index for order in parent.along()) if isinstance(parent, LineLayout) else ():

@@ -29,5 +29,5 @@ def cheapest_rounding(
                     cheapest = plan if cheapest is None or plan[0] < cheapest[0] else cheapest
                 context.check()
     context.attempt += 1
-    context.check()
+    context.spend(100_000)
     return None if cheapest is None else cheapest[1]

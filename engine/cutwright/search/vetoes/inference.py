@@ -16,13 +16,15 @@ import numpy as np
 
 from cutwright.layouts.line import LineLayout
 from cutwright.problem.problem import Problem
-from cutwright.rules.restrictions import Apart, Restriction
+from cutwright.rules.restrictions import Apart, Restriction, SumAtMost
 from cutwright.search.acceptance.verdicts import Answer
 from cutwright.search.vetoes.measures import NONE, Array, Family, Measured, Pairing
 from cutwright.search.vetoes.traits import Traits
+from cutwright.search.vetoes.weights import LIMIT, fit_weights
 
 _MOST_GUESSES, _MOST_CONFLICTS = 8, 150
 _SAMPLE, _BATCH = 600, 1000
+_MOST_WEIGHED, _MOSTLY = 200, 0.9
 _DOUBT = 0.9
 """What a refusal counts for if it is explained by a pairing, or by classes that no field shows."""
 
@@ -44,6 +46,7 @@ class Inference:
         self._paired: list[Array] = []
         self._met = np.zeros((len(problem.orders),) * 2, bool)
         self._accepted = 0
+        self._counts = np.zeros((0, len(problem.orders)), np.float32)
         self.refused: list[Answer] = []
 
     def read(self, answers: Sequence[Answer]) -> None:
@@ -56,6 +59,8 @@ class Inference:
             self._most = list(map(np.maximum, most, self._most or most))
             self._paired = list(map(np.logical_or, paired, self._paired or paired))
             self._met |= self._together(measured.counts > 0, measured.counts > 0) > 0
+            if len(self._met) <= _MOST_WEIGHED:
+                self._counts = np.vstack([self._counts, measured.counts])[-2 * _BATCH :]
         self._accepted += len(accepted)
 
     def guesses(self, refused: Sequence[Answer]) -> list[Restriction]:
@@ -69,6 +74,11 @@ class Inference:
         left, taken = np.ones(len(measured.counts), bool), list[_Guess]()
         while len(taken) < _MOST_GUESSES and left.any():
             rivals = [*self._limits(families, left), *self._pairs(pairings, left), *self._classes(measured, left)]
+            rivals += (
+                self._weights(measured, left)
+                if not any(guess.explains[left].mean() > _MOSTLY for guess, _ in rivals)
+                else []
+            )
             # Chance alone lets one of so many guesses explain a run of refusals this long.
             likely = [guess for guess, among in rivals if guess.score * -math.log(share) > math.log(among) + 2]
             if not likely:
@@ -143,6 +153,19 @@ class Inference:
             ids = np.array([order.id for order in self._problem.orders], object)
             apart = Apart(tuple(ids[members].tolist() for members in classes))
             yield _Guess(_DOUBT * (explains & left).sum(), explains, partial(_constant, apart)), len(labels) ** 2
+
+    def _weights(self, measured: Measured, left: Array) -> Iterator[tuple[_Guess, int]]:
+        """It is fitted to the answers, so it must explain nearly all of them, and more than it has weights."""
+        accepted, orders = self._counts, self._problem.orders
+        if not len(accepted) or left.sum() < len(orders):
+            return
+        self._charge((len(accepted) + len(left)) * len(orders) * (100 + len(orders)))
+        if (weights := fit_weights(accepted, measured.counts[left])) is None:
+            return
+        explains, wronged = measured.counts @ weights > LIMIT, (accepted @ weights > LIMIT).sum()
+        if explains[left].mean() > _MOSTLY and wronged < (1 - _MOSTLY) / 2 * min(len(accepted), left.sum()):
+            limit = SumAtMost({order.id: int(weight) for order, weight in zip(orders, weights, strict=True)}, LIMIT)
+            yield _Guess(_DOUBT * explains[left].sum() - len(orders) / 4, explains, partial(_constant, limit)), 2
 
 
 def _limit(family: Family, column: int, refusals: Array) -> Restriction:

@@ -114,6 +114,11 @@ void Chainer::run(int at, int s) {
     for (int o = 0; o < labels_[at].open; ++o)
       if (labels_[at].order[o] == setup.order[l]) before[l] = labels_[at].made[o], ++carried;
   if (carried < labels_[at].open || labels_[at].orders + setup.lanes - carried > beam_.orders) return;
+  for (int l = 0; l < setup.lanes; ++l) {
+    if (before[l] || !job_.orders[setup.order[l]].running) continue;
+    auto is_absent = [&](int i) { return !std::count(setup.order.begin(), setup.order.end(), i); };
+    if (at || std::any_of(job_.unfinished.begin(), job_.unfinished.end(), is_absent)) return;
+  }
   std::vector<i64>& candidates = scratch_[labels_[at].runs];
   candidates.clear();
   if (setup.lanes == 2 && !labels_[at].idle) balances(labels_[at], s, before, candidates);

@@ -119,6 +119,8 @@ class Improver {
   void ruin(int seed, size_t size, size_t most, bool whole_mount) {
     freed_.clear(), freed_orders_.clear();
     release(seed, most);
+    if (job_.orders[seed].running)
+      for (int i : job_.unfinished) release(i, most);
     if (whole_mount) {  // only an empty mount saves its change
       for (int i : orders_)
         if (now_.owner[i] >= 0 && chain_of(i).mount == freed_[0].mount && freed_orders_.size() < 2 * size)

@@ -20,6 +20,7 @@ inline bool charge(Budget& budget, double steps) { return budget.spend(static_ca
 struct Order {
   i64 length, low, target, high, goal;  // `goal` is where it most likely pays to stop
   double area, overrun, underrun, shortage, skip;
+  bool running = false;  // in the last locked run, so it can only open a chain
 
   double finish(i64 made) const {
     const double lack = made < low ? shortage * (low - made) : 0;
@@ -80,6 +81,7 @@ struct CorrugatorJob {
   bool scaled;
   int most_runs, most_orders;                // in a chain
   bool shortages = false;                    // whether an order may stop short of its goal
+  std::vector<int> unfinished{};             // the running orders that must go on, all in one run
   std::vector<std::vector<int>> siblings{};  // by setup: the other usable ones of the same orders and mount
 
   // What a piece of an order is worth at these prices, less the rows' tolls on it.

@@ -19,6 +19,10 @@ static CorrugatorJob make_job(Table quantities, RealTable charges, Table setups,
   for (size_t i = 0; i < quantities.shape(0); ++i)
     job.orders.push_back({quantities(i, 0), quantities(i, 1), quantities(i, 2), quantities(i, 3), quantities(i, 4),
                            charges(i, 0), charges(i, 1), charges(i, 2), charges(i, 3), charges(i, 4)});
+  for (size_t i = 0; i < quantities.shape(0) && quantities.shape(1) > 5; ++i) {
+    job.orders[i].running = quantities(i, 5) > 0;
+    if (quantities(i, 5) > 1) job.unfinished.push_back(static_cast<int>(i));
+  }
   job.setups_of.resize(job.orders.size());
   std::vector<int> usable;
   for (size_t s = 0; s < setups.shape(0); ++s) {
