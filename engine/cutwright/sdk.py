@@ -31,6 +31,7 @@ from cutwright.rules.restrictions import (
     Position,
     Restriction,
     SumAtMost,
+    Unturned,
     Within,
 )
 from cutwright.rules.rule import Rule
@@ -49,7 +50,7 @@ __all__ = [
     "Ints", "Kind", "LaneLayout", "Layout", "LineLayout", "Lp", "Margin", "Master", "MasterRow", "Mip", "MipResult",
     "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest", "Problem",
     "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector", "SheetLayout",
-    "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Within", "best_fills", "choose_runs", "dive",
+    "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Unturned", "Within", "best_fills", "choose_runs", "dive",
     "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost", "priced_bound",
     "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
 ]  # fmt: skip

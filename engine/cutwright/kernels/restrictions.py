@@ -24,10 +24,11 @@ from cutwright.rules.restrictions import (
     Position,
     Restriction,
     SumAtMost,
+    Unturned,
     Within,
 )
 
-_SUM, _GROUPS, _RANGE, _NEEDS, _STEP, _NOT_BESIDE, _INSIDE, _OUTSIDE, _MARGIN = range(9)
+_SUM, _GROUPS, _RANGE, _NEEDS, _STEP, _NOT_BESIDE, _INSIDE, _OUTSIDE, _MARGIN, _UNTURNED = range(10)
 _HARD = -1
 _FINEST = 2**40
 _tables: WeakKeyDictionary[Tariff, Ints] = WeakKeyDictionary()
@@ -112,6 +113,8 @@ def _row(problem: Problem, restriction: Restriction) -> tuple[int, int, list[int
             return _NOT_BESIDE, 0, marks(restriction.orders, restriction.others)
         case Position():
             return _INSIDE if restriction.inside else _OUTSIDE, 0, marks(restriction.orders)
+        case Unturned():
+            return _UNTURNED, 0, marks(restriction.orders)
         case Margin():
             edge = problem.edge if problem.kind.dimensions == 1 else 0
             return _MARGIN, max(0, problem.ticks(restriction.size) - edge), marks(restriction.orders)

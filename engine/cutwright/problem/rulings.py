@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
+from cutwright.layouts.sheet.layout import SheetLayout
 from cutwright.problem.problem import Problem
-from cutwright.rules.restrictions import Margin, Restriction
+from cutwright.rules.restrictions import Margin, Restriction, Unturned
 from cutwright.rules.rule import Rule
 
 
@@ -29,6 +30,14 @@ def breaks(
     if isinstance(restriction, Margin):
         least = restriction.size * problem.scale
         return any(order in restriction.orders and kept < least for order, kept in layout.margins(problem, stock))
+    if isinstance(restriction, Unturned):
+        return not restriction.orders.isdisjoint(turned(layout))
     if restriction.kinds and isinstance(layout, LineLayout):
         return restriction.broken_along(layout.along())
     return restriction.broken(counts)
+
+
+def turned(layout: Layout) -> set[str]:
+    """The orders of which it turns a piece."""
+    pieces = layout.pieces if isinstance(layout, SheetLayout) else ()
+    return {piece.order for piece in pieces if piece.rotated or piece.angle}

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from cutwright.rules.restrictions import Apart, AtMost, Restriction
+from cutwright.rules.restrictions import Apart, AtMost, Restriction, Unturned
 from cutwright.rules.rule import Rule
 
 if TYPE_CHECKING:
@@ -114,6 +114,12 @@ class Tariff:
             for rule, each in self.rules
             if isinstance(each, AtMost) or (isinstance(each, Apart) and each.limit == 1)
         )
+
+    @cached_property
+    def turnable(self) -> NDArray[np.bool_]:
+        """By order index: whether the order itself and the hard `rules` let a piece be turned."""
+        fixed = [each.orders for rule, each in self.rules if isinstance(each, Unturned) and rule.penalty is None]
+        return np.array([o.source.rotate and not any(o.id in ids for ids in fixed) for o in self._problem.orders], bool)
 
     @cached_property
     def monotone(self) -> bool:

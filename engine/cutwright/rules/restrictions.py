@@ -168,6 +168,14 @@ class Margin(Restriction):
     kinds: ClassVar[tuple[str, ...]] = ("linear", "sheet")
 
 
+@frozen
+class Unturned(Restriction):
+    """Pieces of these orders lie as they would with `rotate: false`."""
+
+    orders: frozenset[str] = field(converter=_ids)
+    kinds: ClassVar[tuple[str, ...]] = ("sheet",)
+
+
 def orders_of(restriction: Restriction) -> frozenset[str]:
     """Every order that the restriction names."""
     match restriction:
@@ -177,7 +185,7 @@ def orders_of(restriction: Restriction) -> frozenset[str]:
             return frozenset().union(*groups)
         case Needs(orders=orders, others=others) | NotBeside(orders=orders, others=others):
             return orders | others
-        case AtMost(orders=orders) | Position(orders=orders) | Margin(orders=orders):
+        case AtMost(orders=orders) | Position(orders=orders) | Margin(orders=orders) | Unturned(orders=orders):
             return orders
     raise TypeError(f"{restriction!r} is none of the restrictions in cutwright.sdk")
 
@@ -199,5 +207,7 @@ def described(restriction: Restriction) -> dict[str, Any]:
             return {"orders": restriction.orders, "not_beside": restriction.others}
         case Position(inside=inside):
             return orders | {"position": "inside" if inside else "outside"}
+        case Unturned():
+            return orders | {"rotate": False}
     assert isinstance(restriction, Margin)
     return orders | {"margin": float(restriction.size)}

@@ -24,6 +24,7 @@ struct Restriction {
     kInside,     // a tagged piece is never the first or last
     kOutside,    // it is only the first or last
     kMargin,     // it keeps the limit, in ticks, from a line's usable edges or from a sheet's own
+    kUnturned,   // it is not turned
   };
   Sort sort;
   i64 limit;

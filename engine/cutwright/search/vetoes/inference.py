@@ -16,7 +16,7 @@ import numpy as np
 
 from cutwright.layouts.line import LineLayout
 from cutwright.problem.problem import Problem
-from cutwright.rules.restrictions import Apart, Restriction, SumAtMost
+from cutwright.rules.restrictions import Apart, Restriction, SumAtMost, Unturned
 from cutwright.search.acceptance.verdicts import Answer
 from cutwright.search.vetoes.measures import NONE, Array, Family, Measured, Pairing
 from cutwright.search.vetoes.traits import Traits
@@ -45,6 +45,7 @@ class Inference:
         self._most: list[Array] = []
         self._paired: list[Array] = []
         self._met = np.zeros((len(problem.orders),) * 2, bool)
+        self._turned = np.zeros(len(problem.orders), bool)
         self._accepted = 0
         self._counts = np.zeros((0, len(problem.orders)), np.float32)
         self.refused: list[Answer] = []
@@ -59,6 +60,7 @@ class Inference:
             self._most = list(map(np.maximum, most, self._most or most))
             self._paired = list(map(np.logical_or, paired, self._paired or paired))
             self._met |= self._together(measured.counts > 0, measured.counts > 0) > 0
+            self._turned |= measured.turned.any(axis=0)
             if len(self._met) <= _MOST_WEIGHED:
                 self._counts = np.vstack([self._counts, measured.counts])[-2 * _BATCH :]
         self._accepted += len(accepted)
@@ -74,6 +76,7 @@ class Inference:
         left, taken = np.ones(len(measured.counts), bool), list[_Guess]()
         while len(taken) < _MOST_GUESSES and left.any():
             rivals = [*self._limits(families, left), *self._pairs(pairings, left), *self._classes(measured, left)]
+            rivals += self._turning(measured, left)
             rivals += (
                 self._weights(measured, left)
                 if not any(guess.explains[left].mean() > _MOSTLY for guess, _ in rivals)
@@ -153,6 +156,14 @@ class Inference:
             ids = np.array([order.id for order in self._problem.orders], object)
             apart = Apart(tuple(ids[members].tolist() for members in classes))
             yield _Guess(_DOUBT * (explains & left).sum(), explains, partial(_constant, apart)), len(labels) ** 2
+
+    def _turning(self, measured: Measured, left: Array) -> Iterator[tuple[_Guess, int]]:
+        """Orders that were never accepted turned. If no order was, that goes for those not yet tried too."""
+        suspects = ~self._turned & (measured.turned[left].any(axis=0) | ~self._turned.any())
+        explains = measured.turned[:, suspects].any(axis=1)
+        if explains[left].mean() > _MOSTLY:
+            unturned = Unturned(frozenset(self._problem.orders[i].id for i in np.flatnonzero(suspects).tolist()))
+            yield _Guess(_DOUBT * explains[left].sum(), explains, partial(_constant, unturned)), len(suspects)
 
     def _weights(self, measured: Measured, left: Array) -> Iterator[tuple[_Guess, int]]:
         """It is fitted to the answers, so it must explain nearly all of them, and more than it has weights."""

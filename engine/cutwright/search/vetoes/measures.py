@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cutwright.layouts.line import LineLayout
 from cutwright.problem.problem import Problem
+from cutwright.problem.rulings import turned
 from cutwright.rules.restrictions import (
     Apart,
     AtMost,
@@ -70,6 +71,10 @@ class Measured:
         self.counts = np.zeros((len(answers), len(problem.orders)), np.float32)
         """By pattern and order."""
         np.add.at(self.counts, (self._owner, self._order), self._pieces)
+        self.turned = np.zeros_like(self.counts, bool)
+        """Whether the pattern turns a piece of the order."""
+        for at, answer in enumerate(answers):
+            self.turned[at, [problem.order(order).index for order in turned(answer.layout)]] = True
         self._by_group = self.counts @ traits.groups.astype(np.float32)
         self.work = 300_000 + len(rows) * (2500 + 12 * traits.groups.shape[1])
 
