@@ -16,6 +16,7 @@ from cutwright.layouts.sheet.layout import SheetLayout, SheetPiece
 from cutwright.model.records import Order, Stock
 from cutwright.policy.sections import Policy
 from cutwright.problem.bounds import priced_bound
+from cutwright.problem.carryover import Carryover
 from cutwright.problem.costing import knives_moved, plan_cost, web_speed
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Pattern, Run
@@ -46,11 +47,11 @@ from cutwright.search.rounding.diving import dive
 from cutwright.search.rounding.sequential import finish_sequentially, most_cuts
 
 __all__ = [
-    "UNLIMITED", "Apart", "AtMost", "Budget", "Choice", "Column", "Context", "CostTerm", "Demand", "Fills", "Floats",
-    "Ints", "Kind", "LaneLayout", "Layout", "LineLayout", "Lp", "Margin", "Master", "MasterRow", "Mip", "MipResult",
-    "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest", "Problem",
-    "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector", "SheetLayout",
-    "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Unturned", "Within", "best_fills", "choose_runs", "dive",
-    "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost", "priced_bound",
-    "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
+    "UNLIMITED", "Apart", "AtMost", "Budget", "Carryover", "Choice", "Column", "Context", "CostTerm", "Demand", "Fills",
+    "Floats", "Ints", "Kind", "LaneLayout", "Layout", "LineLayout", "Lp", "Margin", "Master", "MasterRow", "Mip",
+    "MipResult", "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest",
+    "Problem", "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector",
+    "SheetLayout", "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Unturned", "Within", "best_fills",
+    "choose_runs", "dive", "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost",
+    "priced_bound", "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
 ]  # fmt: skip

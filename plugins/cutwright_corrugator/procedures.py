@@ -10,6 +10,7 @@ import numpy as np
 from cutwright.sdk import Budget, Context, Pattern, Relaxation
 from cutwright_corrugator import _lineup
 from cutwright_corrugator._lineup import Chain
+from cutwright_corrugator.branching import raise_bound
 from cutwright_corrugator.diagnosis import impossible
 from cutwright_corrugator.flow import FlowLp, prove
 from cutwright_corrugator.master import Master, partition
@@ -28,6 +29,8 @@ _LONGEST_PRICED = 7
 """The most orders in a chain of the master's. Longer ones come from the search of neighbourhoods."""
 _STEP = 1e9
 """The most work in one call of a kernel."""
+_BEFORE_BOUNDING = 2e9
+"""A short search spends nothing on a better bound."""
 
 
 def auto(context: Context) -> None:
@@ -38,7 +41,7 @@ def auto(context: Context) -> None:
         master = _generate(planner, width=4, rounds=8)
         planner.dive(master.chains, orders=200, longest=6, work=3 * _STEP)
     with context.phase("neighbourhoods"):
-        improved = 0
+        improved, bounding = 0, raise_bound(context, planner.rates, planner.flow)
         for done in count():
             if done - improved > 2 + size // 2:
                 break
@@ -48,6 +51,10 @@ def auto(context: Context) -> None:
                 _price(planner, 4, planner.rates.unit, 50 * size, each=4 + 2 * done)
             planner.improve(steps=size * min(3 * size, 40), work=_STEP * min(0.1 * (1 + done), 0.4))
             improved = done if planner.cost(planner.chains) < before else improved
+            if context.work > _BEFORE_BOUNDING:
+                next(bounding, None)
+    for _ in bounding:
+        pass
 
 
 def elements(context: Context) -> None:

@@ -11,8 +11,10 @@ from typing import Any, cast
 from attrs import frozen
 
 from cutwright.basics.errors import VerificationError
+from cutwright.fields.names import alike
 from cutwright.model.job import Job
 from cutwright.model.records import Order, Stock
+from cutwright.model.sheet_fields import trims
 from cutwright.policy.sections import Policy
 
 
@@ -72,6 +74,8 @@ class ScaledJob:
         try:
             return self._orders[order_id]
         except KeyError:
+            if found := alike(order_id, self._orders):
+                return self._orders[found]
             raise VerificationError(f'the job has no order "{order_id}"') from None
 
     def stock(self, stock_id: str) -> ScaledStock:
@@ -79,6 +83,8 @@ class ScaledJob:
         try:
             return self._stocks[stock_id]
         except KeyError:
+            if found := alike(stock_id, self._stocks):
+                return self._stocks[found]
             raise VerificationError(f'the job has no stock "{stock_id}"') from None
 
     @cached_property
@@ -87,8 +93,9 @@ class ScaledJob:
 
     @cached_property
     def edge(self) -> int:
-        """The edge trim on each side."""
-        return self.ticks(self.policy.limits.edge_trim)
+        """The edge trim on each side. Where a sheet job's trims differ, the widest: see `SheetLayout.usable`."""
+        given = [self.policy.limits.edge_trim, *(stock.edge_trim for stock in self.job.stocks if stock.edge_trim)]
+        return self.ticks(max(side for trim in given for side in trims(trim)))
 
     @cached_property
     def min_remnant(self) -> tuple[int, int] | None:

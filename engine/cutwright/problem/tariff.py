@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from cutwright.problem.sheet_sizes import band_cost
 from cutwright.rules.restrictions import Apart, AtMost, Restriction, Unturned
 from cutwright.rules.rule import Rule
 
@@ -50,8 +51,11 @@ class Tariff:
         if cost is None:
             rate = 1 / largest if costs.stock is None else costs.stock
             cost = rate * source.width * (source.length or 1)
+            cost /= (source.roll and source.length) or 1
+        if source.roll:
+            cost *= Fraction(stock.length, problem.scale)
         self.stock: Fraction = cost / problem.scale if continuous else cost
-        """The cost per stock."""
+        """The cost per stock. A run on a roll pays the share of this and of `base` that it takes of `stock.length`."""
         self.material: Fraction = source.material_cost / per_size
         """Per unit of size that becomes pieces."""
         self.trim: Fraction = (costs.trim if source.trim_cost is None else source.trim_cost) / per_size
@@ -137,6 +141,7 @@ class Tariff:
             parts += [
                 rate and rate * order.size,
                 self.freight(order) or ZERO,
+                band_cost(order.source, self._problem.policy),
                 order.source.value and -order.source.value,
             ]
             return sum(filter(None, parts), ZERO)

@@ -69,7 +69,7 @@ class Selector:
 
 def value_of(record: Order | Stock, name: str) -> Any:
     """A record's field or, failing that, its attribute; None if it has neither."""
-    value = getattr(record, name, None) if name in FIELDS else None
+    value = getattr(record, name, None) if name in FIELDS or name == "roll" else None
     if value is None and name == "machine":
         value = getattr(record, "site", None)
     if value is None and record.attributes:

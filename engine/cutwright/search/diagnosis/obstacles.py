@@ -11,16 +11,19 @@ from cutwright.basics.arrays import UNLIMITED
 from cutwright.basics.errors import NoPlanError
 from cutwright.layouts.scaled import ScaledOrder
 from cutwright.problem.bounds import fewest_runs
+from cutwright.problem.carryover import Carryover
 from cutwright.problem.problem import Problem
 
 
 def check_orders(problem: Problem) -> list[str]:
     """Raise NoPlanError for orders that cannot be made. Return warnings if they may go short."""
-    faults = [(order, why) for order in problem.orders if (why := _why_impossible(problem, order))]
+    begun = {order for run in problem.history for order in run.pattern.counts}
+    wanted = [order for order in problem.orders if problem.demand.low[order.index] or order.id not in begun]
+    faults = [(order, why) for order in wanted if (why := _why_impossible(problem, order))]
     needed = {order.id: f"{named(order)} {why}" for order, why in faults if problem.demand.low[order.index]}
     if needed and problem.policy.costs.shortage is None:
         raise NoPlanError("\n".join(needed.values()), proved=True, orders=needed)
-    return [f"{named(order)} {why}" for order, why in faults]
+    return [*(f"{named(order)} {why}" for order, why in faults), *Carryover(problem).warnings()]
 
 
 def named(order: ScaledOrder) -> str:
@@ -50,7 +53,8 @@ def _too_little_stock(problem: Problem) -> bool:
         return False
     sources = np.array([problem.tariff(stock).allowed for stock in problem.stocks]).T
     needs = np.array([order.size for order in problem.orders], float) * problem.demand.low
-    holds = np.array([stock.size for stock in problem.stocks], float) * problem.demand.available
+    sizes = [stock.width if stock.source.roll else stock.size for stock in problem.stocks]
+    holds = np.array(sizes, float) * problem.demand.available
     return any(
         needs[~sources[:, ~stocks].any(axis=1)].sum() > holds[stocks].sum() * (1 + 1e-12)
         for stocks in {each.tobytes(): each for each in (limited, *(sources & limited)[:200])}.values()

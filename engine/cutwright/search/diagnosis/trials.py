@@ -85,7 +85,7 @@ def find_shortfall(search: Search) -> Shortfall:
 def _dearest_plan(problem: Problem) -> float:
     """No plan that makes every order costs more."""
     costs, demand = problem.policy.costs, problem.demand
-    if problem.kind.name not in ("linear", "sheet") or problem.terms:
+    if problem.kind.name not in ("linear", "sheet") or problem.terms or costs.cycle or costs.cut or costs.cut_length:
         return math.inf
     tariffs = [problem.tariff(stock) for stock in problem.stocks]
     pieces = float(demand.high.sum())

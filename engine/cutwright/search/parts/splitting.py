@@ -9,6 +9,8 @@ import numpy as np
 
 from cutwright.basics.arrays import UNLIMITED, Ints
 from cutwright.problem.problem import Problem
+from cutwright.problem.tariff import Tariff
+from cutwright.rules.restrictions import Apart
 
 
 def split(problem: Problem) -> list[Problem]:
@@ -46,12 +48,27 @@ def _linked(problem: Problem) -> Iterator[Ints]:
     for stock in problem.stocks:
         tariff = problem.tariff(stock)
         orders = tariff.allowed.nonzero()[0]
-        materials = problem.materials[orders]
         by_machine[stock.machine].append(orders)
         # A corrugator pays its stock change for each material, so that links none.
-        if problem.demand.available[stock.index] < plenty or (tariff.change and not continuous) or not materials.all():
+        scarce = problem.demand.available[stock.index] < (UNLIMITED if stock.source.roll else plenty)
+        if scarce or (tariff.change and not continuous):
             yield orders
         else:
-            yield from (orders[materials == material] for material in set(materials.tolist()))
+            yield from _classes(problem, tariff, orders)
     if problem.policy.costs.slitter_change:
         yield from map(np.concatenate, by_machine.values())
+
+
+def _classes(problem: Problem, tariff: Tariff, orders: Ints) -> list[Ints]:
+    """The orders, in classes that never share a pattern: by material, and by each hard rule that puts all in groups.
+
+    On a corrugator the setups of one material run together on each roll, so there no rule parts them.
+    """
+    labels = [problem.materials[orders]]
+    for rule, restriction in () if problem.kind.continuous else tariff.restrictions:
+        if rule.penalty is None and isinstance(restriction, Apart) and sum(map(len, restriction.groups)) >= len(orders):
+            group = {order: at for at, members in enumerate(restriction.groups, 1) for order in members}
+            labels.append(np.array([group.get(problem.orders[i].id, 0) for i in orders.tolist()], np.int64))
+    parting = np.array([np.ones(len(orders), np.int64), *filter(np.all, labels)])
+    classes = np.unique(parting, axis=1, return_inverse=True)[1].ravel()
+    return [orders[classes == each] for each in np.unique(classes)]

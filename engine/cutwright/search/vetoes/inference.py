@@ -160,7 +160,7 @@ class Inference:
     def _turning(self, measured: Measured, left: Array) -> Iterator[tuple[_Guess, int]]:
         """Orders that were never accepted turned. If no order was, that goes for those not yet tried too."""
         suspects = ~self._turned & (measured.turned[left].any(axis=0) | ~self._turned.any())
-        explains = measured.turned[:, suspects].any(axis=1)
+        explains = np.asarray(measured.turned[:, suspects].any(axis=1))
         if explains[left].mean() > _MOSTLY:
             unturned = Unturned(frozenset(self._problem.orders[i].id for i in np.flatnonzero(suspects).tolist()))
             yield _Guess(_DOUBT * explains[left].sum(), explains, partial(_constant, unturned)), len(suspects)
