@@ -10,6 +10,7 @@ from attrs import frozen
 
 from cutwright.report.sheet_facts import band_note
 from cutwright.report.text import Figure, counted, named, number, percent, printable
+from cutwright.report.times import order_times, plan_times, run_times
 from cutwright.report.view import RunView, View
 
 _TERMS = {
@@ -17,6 +18,8 @@ _TERMS = {
     "stock_change": "Stock changes", "rules": "Rule penalties", "remnants": "Remnant credit", "value": "Piece value",
     "plan_change": "New patterns", "cycle": "Saw cycles", "cut": "Cuts", "banding": "Edge bands",
 }  # fmt: skip
+UNBROKEN = ("Size", "Allowed", "Start", "End", "Due", "Finished")
+"""The columns of text that are never shortened or wrapped."""
 
 
 @frozen
@@ -39,7 +42,7 @@ class Table:
 
     def narrowed(self, widths: Sequence[float], room: float, least: float) -> list[float]:
         """The widths, with the widest columns of free text cut back, but not under `least`, until all fit the room."""
-        free = [not n and name not in ("Size", "Allowed") for name, n in zip(self.columns, self.numeric, strict=True)]
+        free = [not n and name not in UNBROKEN for name, n in zip(self.columns, self.numeric, strict=True)]
         left = room - sum(width for width, yields in zip(widths, free, strict=True) if not yields)
         yielding = sorted(width for width, yields in zip(widths, free, strict=True) if yields)
         while yielding and yielding[0] * len(yielding) <= left:
@@ -67,16 +70,22 @@ def verdict(view: View) -> str:
         if count := len(plan["breaches"]):
             return f"Invalid: {count:,} {'breach' if count == 1 else 'breaches'}. It was costed as it stands."
         return f"{plan['status'].capitalize()}: it breaks nothing. No cheaper plan was looked for."
+    rivals = "no plan"
+    if locked := plan.get("locked_runs"):
+        rivals = f"no plan that starts with the {'locked run' if locked == 1 else f'{locked:,} locked runs'}"
+    if plan.get("pinned_runs"):
+        rivals += f" {'and' if locked else 'that'} keeps the pinned runs"
     if plan["status"] == "optimal":
-        return "Optimal: no plan costs less."
+        return f"Optimal{' for the rest' * (rivals != 'no plan')}: {rivals} costs less."
     short = sum(order["shortage"] for order in plan["orders"])
     opening = f"Partial: {counted(short, 'piece')} short" if short else "Feasible"
     if plan["gap"] is None:
         quality = "no bound on the best cost is known"
     elif plan["gap"] <= 1e-9:
-        quality = "no plan costs less"
+        quality = f"{rivals} costs less"
     else:
         quality = f"within {percent(plan['gap'], 2)} of the lower bound"
+        quality += " for what is left after the locked runs" if locked else ""
     return f"{opening}{';' if short else ':'} {quality}. Stopped: {printable(plan['stop_reason'])}."
 
 
@@ -109,7 +118,7 @@ def headline(view: View) -> dict[str, str]:
         figures["Cycles"] = number(totals["cycles"])
     if view.kind == "corrugator" and totals.get("minutes"):
         figures["Minutes"] = number(totals["minutes"])
-    return figures
+    return figures | plan_times(view)
 
 
 def run_facts(view: View, run: RunView) -> dict[str, str | None]:
@@ -131,6 +140,7 @@ def run_facts(view: View, run: RunView) -> dict[str, str | None]:
             "Cycles": number(fields["cycles"]) if view.kind == "sheet" and "cycles" in fields else None,
             "Trim": view.trim(fields["trim"]),
         }
+    facts |= run_times(view, run)
     return facts | {"Yield": None if share is None else percent(share), "Cost": view.money(fields["cost"]["total"])}
 
 
@@ -179,6 +189,7 @@ def orders_table(view: View) -> Table:
             "Allowed": None if low == high else f"{low:,}–{high:,}",
             "Made": number(entry["produced"]),
             "Over/under": Figure(f"{extra:+,}", extra) if extra else None,
+            **order_times(view, entry),
             "Shadow price": None if price is None else view.money(price),
             "Runs": _spans(runs[order.id]),
         }
@@ -207,6 +218,12 @@ def shortages_table(view: View) -> Table:
         for entry in entries
     )
     return Table.of("Shortages", records, (entry["id"] for entry in entries))
+
+
+def late_table(view: View) -> Table:
+    entries = sorted((entry for entry in view.document["orders"] if entry.get("late")), key=lambda e: -e["late"])
+    records = ({"Order": entry["id"], **order_times(view, entry)} for entry in entries)
+    return Table.of("Late orders", records, (entry["id"] for entry in entries))
 
 
 def stock_table(view: View) -> Table:
@@ -269,5 +286,5 @@ def cost_table(view: View) -> Table:
 
 def totals_tables(view: View) -> list[Table]:
     """Those of the plan's totals that have anything to say."""
-    makers = stock_table, sites_table, remnants_table, bands_table, cost_table
+    makers = late_table, stock_table, sites_table, remnants_table, bands_table, cost_table
     return [table for make in makers if (table := make(view)).rows]

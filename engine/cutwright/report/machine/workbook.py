@@ -16,6 +16,7 @@ from cutwright.report import instructions, tables
 from cutwright.report.machine.cut_list import Value, cut_list
 from cutwright.report.tables import Table
 from cutwright.report.text import Figure, cells
+from cutwright.report.times import When
 from cutwright.report.view import View
 
 _WIDEST_COLUMN = 60
@@ -75,6 +76,8 @@ def _write(cell: Any, value: Value) -> None:
         cell.value = round(value.value, 9)
         if value.unit == "%":
             cell.number_format = "0.00%"
+    elif isinstance(value, When):
+        cell.value, cell.number_format = value.moment, "yyyy-mm-dd hh:mm"
     elif isinstance(value, str):
         # The format reads _x0041_ as the letter A, unless the underscore is written so too.
         cell.value = re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value) or None

@@ -15,10 +15,13 @@ from cutwright.report.pictures.picture import Painter
 from cutwright.report.pictures.svg import definitions, svg
 from cutwright.report.tables import Table
 from cutwright.report.text import isolated, printable
+from cutwright.report.timeline import timelines
+from cutwright.report.times import run_times
 from cutwright.report.view import RunView, View
 
 # A picture shrunk to a phone could not be read, so each is laid out twice and the style sheet shows one.
 _ROOMS = {"wide": (840, 450), "narrow": (340, 640)}
+_TIMELINE_ROOMS = {"wide": 1080, "narrow": 340}
 
 
 def render(plan: Plan) -> bytes:
@@ -48,7 +51,9 @@ def _body(view: View) -> Iterator[str]:
     if (shortages := tables.shortages_table(view)).rows:
         yield _section(view, shortages, "shortages")
     yield from (_section(view, table) for table in tables.totals_tables(view))
-    yield f'</div><div class="floor"><section class="runs"><div class="above"><h2>Runs</h2>{_key(view)}</div>'
+    yield "</div>"
+    yield from _timeline(view)
+    yield f'<div class="floor"><section class="runs"><div class="above"><h2>Runs</h2>{_key(view)}</div>'
     painters = {name: Painter(view, *room) for name, room in _ROOMS.items()}
     for run in view.runs:
         yield from _run(view, run, painters)
@@ -64,11 +69,23 @@ def _body(view: View) -> Iterator[str]:
     yield "</footer>"
 
 
+def _timeline(view: View) -> Iterator[str]:
+    drawn = {name: timelines(view, width) for name, width in _TIMELINE_ROOMS.items()}
+    if drawn["wide"]:
+        yield '<section class="card timeline"><h2>Timeline</h2>'
+        names = [f"Timeline of {printable(m['machine'] or 'the machine')}" for m in view.totals["by_machine"]]
+        for room, pictures in drawn.items():
+            for name, picture in zip([*names, "Key to the timeline"], pictures, strict=True):
+                yield svg(picture, name, view.rank, f'class="{room}"')
+        yield "</section>"
+
+
 def _run(view: View, run: RunView, painters: Mapping[str, Painter]) -> Iterator[str]:
     heading = instructions.heading(view, run)
+    times = {name: text or "" for name, text in run_times(view, run).items()}
     yield f'<article class="run" id="run-{run.number}"><div class="together"><div class="above">'
     yield f'<h3><b title="Pattern {escape(run.fields["pattern"])}">{run.number}</b><span>{escape(heading)}</span></h3>'
-    yield f"{_figures(instructions.figures(view, run), 'facts')}</div>"
+    yield f"{_figures(instructions.figures(view, run) | times, 'facts')}</div>"
     for name, painter in painters.items():
         if picture := painter.picture(run):
             yield svg(picture, f"Run {run.number}: {heading}", view.rank, f'class="{name}"')
@@ -112,7 +129,7 @@ def _section(view: View, table: Table, style: str = "") -> str:
 
 def _table(view: View, table: Table) -> str:
     styles = [
-        ' class="figure"' if numeric else ' class="size"' if name in ("Size", "Allowed") else ""
+        ' class="figure"' if numeric else ' class="size"' if name in tables.UNBROKEN else ""
         for name, numeric in zip(table.columns, table.numeric, strict=True)
     ]
     head = "".join(f"<th{style}>{name}</th>" for name, style in zip(table.columns, styles, strict=True))

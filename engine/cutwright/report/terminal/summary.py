@@ -15,7 +15,7 @@ from cutwright.report.view import View
 
 _NARROWEST_BAR, _WIDEST_BAR = 36, 100
 _MOST_ORDERS, _NARROWEST_NAME = 40, 11
-_SPARE = ("Yield", "Allowed", "Cost", "Over/under", "Runs", "Site", "Material")
+_SPARE = ("Yield", "Allowed", "Cost", "Over/under", "Runs", "Site", "Material", "Shadow price", "End", "Finished")
 """The columns that a narrow screen does without, in the order that they go."""
 _STATUS_STYLES = {"optimal": "bold green", "feasible": "bold", "partial": "bold red", "invalid": "bold red"}
 _ASCII = str.maketrans({"×": "x", "–": "-", "…": "~", "²": "2", "·": ".", "▏": "|", "░": ".", "■": "*"})
