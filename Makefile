@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+GROUP ?= test
 BIN := $(VENV)/bin
 KERNELS := CMakeLists.txt $(shell find engine plugins -name '*.cpp' -o -name '*.hpp')
 
@@ -19,15 +20,15 @@ test: $(VENV)/installed $(VENV)/test-tools
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 # An old release of a reader may take all memory on the tests' damaged files, so each process is capped.
-# Chromium reserves far more address space than that, so its tests are left out.
+# Chromium reserves far more address space than that, so its tests are left out, as are those of absent tools.
 MEMORY_KB ?= 8000000
-BROWSER_TESTS = $(shell grep -rl playwright tests --include='test_*.py')
+LEFT_OUT = $(shell grep -rlE 'playwright|schemathesis' tests --include='test_*.py')
 test-lowest:
 	mkdir -p build
 	$(PYTHON) .ci/lowest.py > build/lowest.txt
-	$(MAKE) VENV=.venv-lowest BUILD=-Cbuild-dir=build/lowest PINS='--constraint build/lowest.txt' \
+	$(MAKE) VENV=.venv-lowest GROUP=suite BUILD=-Cbuild-dir=build/lowest PINS='--constraint build/lowest.txt' \
 		.venv-lowest/installed .venv-lowest/test-tools
-	ulimit -v $(MEMORY_KB) && .venv-lowest/bin/pytest $(BROWSER_TESTS:%=--ignore %) $(ARGS)
+	ulimit -v $(MEMORY_KB) && .venv-lowest/bin/pytest $(LEFT_OUT:%=--ignore %) $(ARGS)
 
 bench: $(VENV)/installed
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)
@@ -56,5 +57,5 @@ $(VENV)/installed: $(VENV)/build-tools $(KERNELS)
 
 # The extras are read from the installed package, so this builds nothing of ours.
 $(VENV)/test-tools: $(VENV)/build-tools | $(VENV)/installed
-	$(BIN)/python -m pip install --quiet $(PINS) --group test 'cutwright[audit,export,service,cluster]'
+	$(BIN)/python -m pip install --quiet $(PINS) --group $(GROUP) 'cutwright[audit,export,service,cluster]'
 	touch $@
