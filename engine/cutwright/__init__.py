@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cutwright.audit.chain import read_trail
-    from cutwright.audit.explain import explain
     from cutwright.audit.series import verify_series
     from cutwright.audit.stamping import stamp
     from cutwright.audit.trail import Audit
@@ -16,7 +15,8 @@ if TYPE_CHECKING:
     from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, PluginError, VerificationError
     from cutwright.basics.faults import ProblemDict
     from cutwright.engine.batch import BatchResult, solve_many
-    from cutwright.engine.host import Engine, evaluate, load_plan, solve, verify
+    from cutwright.engine.explaining import explain
+    from cutwright.engine.host import Engine, evaluate, load_plan, sequence, solve, verify
     from cutwright.engine.replaying import replay
     from cutwright.exchange.acceptance import Rejection
     from cutwright.exchange.stopping import Progress
@@ -41,13 +41,13 @@ if TYPE_CHECKING:
 # Start-up is most of a small job's time, so each name is imported when it is first used.
 _HOMES = {
     "audit.chain": ("read_trail",),
-    "audit.explain": ("explain",),
+    "engine.explaining": ("explain",),
     "audit.series": ("verify_series",),
     "audit.stamping": ("stamp",),
     "audit.trail": ("Audit",),
     "audit.verify": ("Verdict",),
     "engine.batch": ("BatchResult", "solve_many"),
-    "engine.host": ("Engine", "evaluate", "load_plan", "solve", "verify"),
+    "engine.host": ("Engine", "evaluate", "load_plan", "sequence", "solve", "verify"),
     "hooks": ("hookimpl",),
     "io": ("load_job",),
     "basics.cancellation": ("Cancellation",),
@@ -77,8 +77,8 @@ __all__ = [
     "Audit", "BatchResult", "Cancellation", "CutwrightError", "Engine", "InputError", "Job", "JobDict", "NoPlanError",
     "OrderDict", "PieceDict", "Plan", "PlanDict", "PluginError", "PolicyDict", "ProblemDict", "ProductionDict",
     "Progress", "Rejection", "RuleDict", "RunDict", "Status", "StockDict", "Verdict", "VerificationError", "evaluate",
-    "explain", "hookimpl", "load_job", "load_plan", "read_trail", "replay", "save_plan", "solve", "solve_many", "stamp",
-    "verify", "verify_series",
+    "explain", "hookimpl", "load_job", "load_plan", "read_trail", "replay", "save_plan", "sequence", "solve",
+    "solve_many", "stamp", "verify", "verify_series",
 ]  # fmt: skip
 
 

@@ -6,6 +6,8 @@ import random
 import time
 from pathlib import Path
 
+import yaml
+
 import cutwright
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
@@ -92,3 +94,31 @@ def eventually(condition, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return result
+
+
+MILL_RUNS = [
+    (12, "D-403 C-331 B-210 C-330 E-516"),
+    (4, "D-403 C-331 E-515 E-515 C-331 D-402"),
+    (6, "B-212 A-102 D-402 D-402"),
+    (18, "B-212 A-102 A-103"),
+    (24, "B-212 A-101 B-210"),
+    (5, "B-211 C-330 C-330 C-330"),
+    (17, "B-211 E-515 D-402 A-102"),
+]
+
+
+def mill_plan():
+    """The cheapest plan known for the paper mill's example."""
+    return {
+        "runs": [
+            {"stock": "PM1", "count": count, "pieces": [{"order": order} for order in orders.split()]}
+            for count, orders in MILL_RUNS
+        ]
+    }
+
+
+def mill_with_one_more(index):
+    """That example with one more roll of an order, and a new pattern at twice the price of a known one."""
+    job = yaml.safe_load((EXAMPLES / "paper-mill.yaml").read_text("utf-8"))
+    job["orders"][index]["quantity"] += 1
+    return {**job, "policy": {"extends": "paper-mill", "costs": {"plan_change": 150}}}

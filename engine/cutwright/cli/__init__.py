@@ -16,6 +16,7 @@ from cutwright.basics.errors import CutwrightError, InputError, NoPlanError, Ver
 COMMANDS = {
     "solve": "plan a job",
     "inspect": "show how a file is read, without solving",
+    "sequence": "put the runs of a given plan in their cheapest sequence",
     "evaluate": "cost runs that a person or another system made, and list what they break",
     "render": "write a stored plan in any format",
     "verify": "recheck a plan, and its trail",

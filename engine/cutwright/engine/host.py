@@ -17,6 +17,7 @@ from cutwright.basics.cancellation import Cancellation, calling
 from cutwright.basics.errors import InputError, about
 from cutwright.basics.faults import Fault
 from cutwright.engine.given_plan import PlanSource, check_belongs, plan_mapping
+from cutwright.engine.sequencing import runs_to_sequence
 from cutwright.engine.solving import Solve
 from cutwright.exchange.stopping import Progress
 from cutwright.model.job import Job
@@ -100,8 +101,7 @@ class Engine:
             on_plan=on_plan,
             started=started,
         )
-        with about("audit"), open_trail(following(audit, earlier)) as trail:
-            return solve.run(trail)
+        return _recorded(solve, audit, earlier)
 
     async def solve_async(self, job: Job, *, policy: PolicySource = None, **options: Unpack[SolveOptions]) -> Plan:
         """`solve` in a thread of its own, with the task's context variables. Cancelling the task ends the search.
@@ -132,6 +132,31 @@ class Engine:
         differs = held and job.policy is not None and not self._is_the_jobs(job, prepared)
         note = "The plan was costed under the policy that it holds, which is not the job's own."
         return evaluate_prepared(prepared, document, [note] if differs else [])
+
+    def sequence(
+        self,
+        job: Job,
+        plan: PlanSource,
+        *,
+        policy: PolicySource = None,
+        overrides: Mapping[str, Any] | None = None,
+        time_limit: float | None = None,
+        audit: Audit | str | os.PathLike[str] | None = None,
+        cancel: Cancellation | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> Plan:
+        """Return a plan's runs in their cheapest sequence, verified. Raises InputError, NoPlanError or PluginError.
+
+        `plan` needs only `runs`. Each keeps its stock, pieces and count, and its first `locked_runs` stay first.
+        The options are those of `solve`. Other patterns may cost less, so the result states no lower bound.
+        """
+        started = time.perf_counter()
+        job, cancel, document = require_job(job), _checked(cancel), plan_mapping(plan)
+        with about("policy"):
+            prepared = prepare(job, self._registry, self._chosen(policy), with_time_limit(overrides, time_limit))
+        locked, given = runs_to_sequence(prepared.problem, document)
+        solve = Solve(prepared, locked=locked, given=given, cancel=cancel, on_progress=on_progress, started=started)
+        return _recorded(solve, audit)
 
     def load_plan(
         self, plan: PlanSource, job: Job, *, policy: PolicySource = None, overrides: Mapping[str, Any] | None = None
@@ -202,6 +227,13 @@ def layers_for(
     return gather_layers(job, policy, overrides), False
 
 
+def _recorded(solve: Solve, audit: Audit | str | os.PathLike[str] | None, previous: object = None) -> Plan:
+    with about("audit"):
+        trail = open_trail(following(audit, previous))
+    with trail as opened:
+        return solve.run(opened)
+
+
 def _checked(cancel: Cancellation | None) -> Cancellation | None:
     if cancel is not None and not isinstance(cancel, Cancellation):
         raise InputError(Fault(f"cancel must be a cutwright.Cancellation, not {brief(cancel)}.", path="cancel"))
@@ -245,6 +277,21 @@ def evaluate(
 ) -> Plan:
     """Evaluate with a new Engine, as `Engine.evaluate` does."""
     return Engine(plugins=plugins, policy=policy).evaluate(job, plan, overrides=overrides)
+
+
+def sequence(
+    job: Job,
+    plan: PlanSource,
+    policy: PolicySource = None,
+    *,
+    plugins: Iterable[object] = (),
+    overrides: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
+    audit: Audit | str | os.PathLike[str] | None = None,
+) -> Plan:
+    """Put runs in sequence with a new Engine, as `Engine.sequence` does."""
+    engine = Engine(plugins=plugins, policy=policy)
+    return engine.sequence(job, plan, overrides=overrides, time_limit=time_limit, audit=audit)
 
 
 @overload

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +20,7 @@ from cutwright.basics.cancellation import Cancellation
 from cutwright.basics.errors import CutwrightError, InputError, VerificationError
 from cutwright.basics.faults import Fault
 from cutwright.engine.previous_plan import read_previous
+from cutwright.engine.sequencing import check_given, written_run
 from cutwright.exchange.stopping import Progress
 from cutwright.model.doubts import doubt_warnings
 from cutwright.model.plan import Plan
@@ -32,14 +34,16 @@ from cutwright.registry.loading import Plugin
 from cutwright.registry.registry import Registry
 from cutwright.search.diagnosis.obstacles import check_orders
 from cutwright.search.diagnosis.watch import Diagnosis
-from cutwright.search.parts.side_by_side import solve_in_parts
 from cutwright.search.polish.polishing import polish
 from cutwright.search.previous.changes import charging_changes
 from cutwright.search.previous.replanning import Replanning
 from cutwright.search.rounding import built_in as rounding
+from cutwright.search.schedule.given import put_in_sequence
+from cutwright.search.schedule.steering import schedule_error, solve_scheduled
 from cutwright.search.search import Search
-from cutwright.search.stopping.built_in import CANCELLED, GAP_CLOSED, Limits
-from cutwright.search.stopping.control import WORK_PER_EFFORT, Clock, Control, Stopped
+from cutwright.search.stopping.built_in import GAP_CLOSED, Limits
+from cutwright.search.stopping.control import CANCELLED, WORK_PER_EFFORT, Clock, Control, Stopped
+from cutwright.search.vetoes.campaign import under_vetoes
 
 _SEARCH_COMPLETE = "search complete"
 _SECONDS_PER_RUN, _SECONDS_PER_PIECE = 1e-4, 3e-5
@@ -60,6 +64,7 @@ class Solve:
         locked: Sequence[Mapping[str, Any]] = (),
         previous: Mapping[str, Any] | None = None,
         pinned: Iterable[int] = (),
+        given: Sequence[Mapping[str, Any]] | None = None,
         cancel: Cancellation | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         on_plan: Callable[[Plan], object] | None = None,
@@ -67,12 +72,19 @@ class Solve:
         script: Mapping[str, Any] | None = None,
         started: float | None = None,
     ) -> None:
-        """`on_better` is like `on_plan`, but gets a function that writes out the best plan as it is when called."""
+        """`on_better` is like `on_plan`, but gets a function that writes out the best plan as it is when called.
+
+        With `given` runs, there is no search for patterns: they are only put in sequence, after the locked ones.
+        """
         problem = prepared.problem
         self._plugins = prepared.registry.plugins
-        self._guard, self._strategy = prepared.strategy()
+        self._guard, strategy = prepared.strategy()
+        self._procedure = under_vetoes(strategy.run)
         self._locked, self._rest = _read_locked(problem, locked)
         self._previous = read_previous(problem, self._rest, previous, pinned, self._locked)
+        self._given = None if given is None else read_runs(problem, given)
+        if self._given is not None:
+            check_given(self._rest, self._given)
         self._replanning: Replanning | None = None
         self._warnings = [*problem.policy.warnings, *check_orders(self._rest)]
         if self._previous:
@@ -95,14 +107,16 @@ class Solve:
         self._begin(context, trail)
         diagnosis = Diagnosis(context)
         if self._previous:
-            self._replanning = Replanning(context, self._previous.runs, solve_in_parts, self._strategy.run)
+            self._replanning = Replanning(context, self._previous.runs, solve_scheduled, self._procedure)
         try:
             reason = self._search(context, diagnosis)
-            if context.strategy == "auto" and reason != CANCELLED:
-                polish(context, self._replanning.settles if self._replanning else lambda run: False)
+            if context.strategy == "auto" and reason != CANCELLED and self._given is None:
+                with suppress(Stopped):  # a slow veto is not asked for long after the time limit
+                    polish(context, self._replanning.settles if self._replanning else lambda run: False)
             self._control.report(context.progress(), always=True)
             if context.best is None:
-                raise (self._replanning and self._replanning.error()) or diagnosis.error(reason)
+                error = (self._replanning and self._replanning.error()) or schedule_error(context, reason)
+                raise error or diagnosis.error(reason)
         except _CallbackFailed as failure:
             raise failure.args[0] from None
         document = self._document(context, reason, final=True)
@@ -118,6 +132,8 @@ class Solve:
         problem, incumbent = self._problem, context.incumbent
         if trail.enabled:
             more = self._previous.record if self._previous else {}
+            if self._given is not None:
+                more = {"given": [written_run(problem, run) for run in self._given]}
             write_opening(trail, problem, self._plugins, self._locked, **more)
         if self._locked:
             incumbent.offset = whole_objective(problem, self._rest, self._locked, []) - objective(self._rest, [])
@@ -126,11 +142,14 @@ class Solve:
 
     def _search(self, context: Search, diagnosis: Diagnosis) -> str:
         try:
+            if self._given is not None:
+                put_in_sequence(context, self._given, len(self._locked) + 1)
+                return self._control.reason or _SEARCH_COMPLETE
             with context.gate.on_behalf_of(self._guard):
                 if self._replanning:
-                    self._replanning.run(diagnosis.watched(self._strategy.run))
+                    self._replanning.run(diagnosis.watched(self._procedure))
                 else:
-                    solve_in_parts(context, diagnosis.watched(self._strategy.run))
+                    solve_scheduled(context, diagnosis.watched(self._procedure))
         except Stopped as stop:
             return stop.reason
         return GAP_CLOSED if context.best_cost <= context.bound else self._control.reason or _SEARCH_COMPLETE
@@ -156,7 +175,7 @@ class Solve:
                 self._on_plan(plan)
 
     def _document(self, context: Search, reason: str, *, final: bool) -> dict[str, Any]:
-        incumbent, warnings = context.incumbent, list(self._warnings)
+        incumbent, warnings = context.incumbent, [*self._warnings, *context.gate.verdicts.warnings()]
         runs, shadow = incumbent.runs or (), incumbent.shadow
         assert incumbent.objective is not None
         value = whole_objective(self._problem, self._rest, self._locked, runs) if self._locked else incumbent.objective

@@ -13,6 +13,11 @@ Amount: TypeAlias = float | Decimal | Fraction | str
 Status: TypeAlias = Literal["optimal", "feasible", "partial", "invalid"]
 
 
+class BandingDict(TypedDict, total=False):
+    thickness: Amount | None
+    cost: Amount | None
+
+
 class ToleranceDict(TypedDict, total=False):
     under: Amount | None
     over: Amount | None
@@ -32,12 +37,22 @@ class CostsDict(TypedDict, total=False):
     lateness: Amount | None
     open_orders: Amount | None
     order_spread: Amount | None
+    cycle: Amount | None
+    cut: Amount | None
+    cut_length: Amount | None
     freight: Mapping[str, Mapping[str, Amount | None] | None] | None
+
+
+class EdgeTrimDict(TypedDict, total=False):
+    x_start: Amount | None
+    x_end: Amount | None
+    y_start: Amount | None
+    y_end: Amount | None
 
 
 class LimitsDict(TypedDict, total=False):
     kerf: Amount | None
-    edge_trim: Amount | None
+    edge_trim: Amount | EdgeTrimDict | None
     max_trim: Amount | None
     max_pieces: int | None
     max_orders: int | None
@@ -64,6 +79,12 @@ class SheetDict(TypedDict, total=False):
     stages: int | None
     trimming: bool | None
     first_cut: Literal["any", "along_length", "along_width"] | None
+    book: int | None
+    min_waste: Amount | None
+    max_crosscut: Amount | None
+    min_strip: Amount | None
+    max_strip: Amount | None
+    sizes: Literal["raw", "finished"] | None
 
 
 class CorrugatorDict(TypedDict, total=False):
@@ -128,6 +149,7 @@ class PolicyDict(TypedDict, total=False):
     extends: str | None
     unit: Literal["mm", "cm", "m", "in", "ft"] | None
     plugins: Sequence[str | float] | None
+    banding: Mapping[str, BandingDict | None] | None
     tolerance: ToleranceDict | None
     costs: CostsDict | None
     limits: LimitsDict | None
@@ -165,6 +187,8 @@ class StockDict(TypedDict, total=False):
     id: str | float
     width: Amount
     length: Amount | None
+    roll: bool | None
+    edge_trim: Amount | EdgeTrimDict | None
     cost: Amount | None
     material_cost: Amount | None
     trim_cost: Amount | None
@@ -178,6 +202,13 @@ class StockDict(TypedDict, total=False):
     defects: list[ZonesDict] | None
     time: Amount | None
     attributes: Mapping[str, Any] | None
+
+
+class EdgesDict(TypedDict, total=False):
+    length_1: str | float | None
+    length_2: str | float | None
+    width_1: str | float | None
+    width_2: str | float | None
 
 
 class OrderDict(TypedDict, total=False):
@@ -194,6 +225,8 @@ class OrderDict(TypedDict, total=False):
     destination: str | float | None
     grade: int | None
     rotate: bool | None
+    edges: EdgesDict | None
+    grain_match: str | float | None
     due: Amount | date | timedelta | None
     release: Amount | date | timedelta | None
     late_cost: Amount | None
@@ -264,6 +297,7 @@ class RunDict(TypedDict):
     start: NotRequired[float]
     end: NotRequired[float]
     length: NotRequired[float]
+    cycles: NotRequired[int]
     lanes: NotRequired[list[LanesDict]]
     width: NotRequired[float]
     material: NotRequired[str | None]
@@ -287,6 +321,12 @@ class ProductionDict(TypedDict):
     finished: NotRequired[float | None]
     late: NotRequired[float]
     attributes: NotRequired[dict[str, Any]]
+
+
+class BandsDict(TypedDict):
+    band: str
+    length: float
+    metres: float
 
 
 class ByStockDict(TypedDict):
@@ -326,6 +366,11 @@ TotalsDict = TypedDict(
         "trim_percent": NotRequired[float],
         "average_width": NotRequired[float],
         "minutes": NotRequired[float | None],
+        "cuts": NotRequired[int],
+        "cut_length": NotRequired[float],
+        "cycles": NotRequired[int],
+        "roll_length": NotRequired[float],
+        "bands": NotRequired[list[BandsDict]],
         "by_stock": NotRequired[list[ByStockDict]],
         "end": NotRequired[float],
         "late_orders": NotRequired[int],

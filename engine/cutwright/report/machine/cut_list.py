@@ -31,6 +31,10 @@ def cut_list(view: View) -> tuple[list[str], list[list[Value]]]:
     else:
         header = ["Run length" + unit if view.continuous else "Count", "Order", "Size", "Pieces", "Layout"]
     header = ["Run", "Stock", *header, "Material", "Site", "Destination", "Pattern"]
+    if any(stock.roll for stock in view.job.stocks):
+        header.append("Run length" + unit)
+    if any(order.edges for order in view.job.orders):
+        header += ["Length 1", "Length 2", "Width 1", "Width 2"]
     if any("start" in run.fields for run in view.runs):
         header += ["Machine", *(("Start", "End") if view.job.start else ("Start (min)", "End (min)"))]
     attributes = list(dict.fromkeys(name for order in view.job.orders for name in order.attributes))
@@ -73,6 +77,8 @@ def _shared(view: View, run: RunView, row: _Row) -> _Row:
         order = view.orders[name]
         shared |= {"Size": str(view.size_of(order)), "Width": order.width, "Length": order.length}
         shared |= {"Material": order.material or stock.material, "Destination": order.destination}
+        for edge, band in order.edges.banded().items() if order.edges else ():
+            shared[edge.replace("_", " ").capitalize()] = band
     return shared
 
 

@@ -14,6 +14,7 @@ from cutwright.report.attributes import attribute_phrases
 from cutwright.report.pictures.marks import INK, MUTED, Label, Mark, Measure, Picture, box, placed
 from cutwright.report.print import barcodes
 from cutwright.report.print.pdf import A4, LETTER, open_pdf, paper_for
+from cutwright.report.sheet_facts import band_note
 from cutwright.report.text import counted, isolated, named, printable, shortened, wrapped
 from cutwright.report.view import View
 
@@ -44,6 +45,8 @@ class _Text:
     colour: str
     stand_in: str
     """What the barcode holds if the name is too long for one."""
+    banded: frozenset[str] = frozenset()
+    """The edges that get a band."""
 
     @property
     def coded(self) -> str:
@@ -72,11 +75,34 @@ def render(plan: Plan) -> bytes:
         return pdf.content(map(page, range(0, max(len(labels), 1), per_page)))
 
 
+def _places_in_sets(view: View) -> dict[str, str]:
+    """Order id → its place among those whose grain runs on, such as "set drawers 2/3"."""
+    sets: dict[str, list[str]] = {}
+    for order in view.job.orders:
+        if order.grain_match:
+            sets.setdefault(order.grain_match, []).append(order.id)
+    return {order: f"set {name} {at}/{len(ids)}" for name, ids in sets.items() for at, order in enumerate(ids, 1)}
+
+
 def _pieces(view: View) -> Iterator[_Text]:
+    places = _places_in_sets(view)
+
     def text(order_id: str, where: str, count: str) -> _Text:
         order = view.orders[order_id]
-        about, mark = (order.material, order.destination, *attribute_phrases(order), view.job.name), view.mark(order_id)
-        return _Text(order_id, view.size_of(order), about, f"{mark}  {where}", count, view.colours[order_id], mark)
+        finished, mark = view.job.orders[view.rank[order_id]], view.mark(order_id)
+        about = (
+            band_note(order),
+            None if finished == order else f"finished {view.size_of(finished, False)}",
+            places.get(order_id),
+            order.material,
+            order.destination,
+            *attribute_phrases(order),
+            view.job.name,
+        )
+        banded = frozenset(order.edges.banded() if order.edges else ())
+        return _Text(
+            order_id, view.size_of(order), about, f"{mark}  {where}", count, view.colours[order_id], mark, banded
+        )
 
     made = {entry["id"]: entry["produced"] for entry in view.document["orders"]}
     if not all(run.items for run in view.runs):
@@ -117,6 +143,13 @@ def _code(text: str, grid: _Stickers) -> Picture:
     return Picture(side + 5, 0, tuple(marks))
 
 
+def _edges(banded: frozenset[str]) -> list[Mark]:
+    """A piece of 20 by 10 with its length across the label, and a heavy line on each banded edge."""
+    sides = {"length_1": (0, 0, 20, 2), "length_2": (0, 8, 20, 2), "width_1": (0, 0, 2, 10), "width_2": (18, 0, 2, 10)}
+    heavy = [box("tab", *side, INK) for edge, side in sides.items() if edge in banded]
+    return [box("tick", 0, 0, 20, 10), *heavy] if banded else []
+
+
 def _sticker(label: _Text, grid: _Stickers, code: Picture, measure: Measure) -> list[Mark]:
     """`code` is as wide and as high as what it takes from the room for text."""
     left, right, top = _LEFT, grid.width - 9 - code.width, 5
@@ -146,7 +179,8 @@ def _sticker(label: _Text, grid: _Stickers, code: Picture, measure: Measure) -> 
     return [
         box("tab", 9, line(2), 5, 59 * step, label.colour),
         *names,
-        Label(left, line(23), size, min(large, (right - left) / measure(size, False))),
+        Label(left, line(23), size, min(large, (right - left - 26 * bool(label.banded)) / measure(size, False))),
+        *placed(_edges(label.banded), right - 20, line(23) - 5),
         *(Label(left, line(37 + 9.5 * n), text, small, colour=MUTED) for n, text in enumerate(notes) if text),
         Label(left, line(57), where, small),
         Label(right, line(57), label.count, small, "end", True),

@@ -58,9 +58,15 @@ def _stock_table(view: View, runs: Sequence[RunView]) -> Table:
     used: dict[tuple[str, str | None], float] = {}
     for run in runs:
         key = run.stock.id, run.material
-        used[key] = used.get(key, 0) + run.fields["length" if view.continuous else "count"]
+        used[key] = used.get(key, 0) + run.fields.get("length", 1) * run.fields.get("count", 1)
+    rolls = {stock.id for stock in view.job.stocks if stock.roll}
     records = (
-        {"Stock": stock, "Size": view.size_of(view.stocks[stock]), "Material": material, "Needed": view.used(amount)}
+        {
+            "Stock": stock,
+            "Size": view.size(view.stocks[stock].width) if stock in rolls else view.size_of(view.stocks[stock]),
+            "Material": material,
+            "Needed": view.web(amount) if stock in rolls else view.used(amount),
+        }
         for (stock, material), amount in used.items()
     )
     return Table.of("Stock to fetch", records)
@@ -70,7 +76,7 @@ def _orders_table(view: View, runs: Sequence[RunView]) -> Table:
     made: Counter[str] = Counter()
     for run in runs:
         made.update({item.order.id: item.made for item in run.items})
-    orders = [order for order in view.job.orders if order.id in made]
+    orders = [order for order in view.orders.values() if order.id in made]
     records = (
         {
             "Order": order.id,

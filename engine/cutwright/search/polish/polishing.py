@@ -6,18 +6,16 @@ budget in work and never looks at the clock, so a replay polishes alike.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 from cutwright.basics.errors import VerificationError
-from cutwright.layouts.line import LineLayout
 from cutwright.problem.pattern import Run
 from cutwright.problem.validity import check_runs
 from cutwright.search.polish.resplit import Side, Split, Splitter
 from cutwright.search.previous.changes import Mix, mix_of
 from cutwright.search.previous.pins import sequence_matters
-from cutwright.search.previous.plan import admitted
+from cutwright.search.previous.plan import laid_anew
 from cutwright.search.search import Search
 
 _LEAST_WORK, _SHARE, _MOST_WORK = 1e7, 0.03, 1e8
@@ -132,9 +130,7 @@ class _Lines:
         problem, new = self._problem, []
         for stock_id, cuts, counts in wanted:
             self._splitter.work += _WORK_PER_PATTERN + 2000 * sum(counts.values())
-            stock, orders = problem.stock(stock_id), sorted(Counter(counts).elements(), key=self._widths.__getitem__)
-            layout = LineLayout.packed(problem, stock, reversed(orders))
-            if (pattern := admitted(self._search, stock, layout)) is None:
+            if (pattern := laid_anew(self._search, problem.stock(stock_id), counts)) is None:
                 return False
             new.append(Run(pattern, cuts))
         before, after = (

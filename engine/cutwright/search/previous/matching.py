@@ -21,7 +21,9 @@ from numpy.typing import NDArray
 from cutwright.basics.arrays import Ints
 from cutwright.exchange.context import Context
 
-_TABLE, _SAMPLED, _PAIRS, _MATCHES = 200_000, 5, 8_000_000, 60_000
+_TABLE, _SAMPLED, _PAIRS, _MATCHES = 200_000, 4, 8_000_000, 120_000
+_TIGHTEST = 600, 2500
+"""A sample is drawn from about so many runs. The less a match's runs waste, the likelier it is."""
 _BITS = 23
 _WORK_PER_ROW, _WORK_PER_PAIR, _WORK_PER_ENTRY = 20_000, 6, 300
 
@@ -68,7 +70,9 @@ class Matcher:
             target, chosen = grid[0], grid[1:].T
         else:
             target = self._chance.integers(len(spare), size=_SAMPLED * _TABLE)
-            chosen = self._chance.integers(len(self._runs), size=(len(target), size))
+            chosen = self._chance.integers(
+                min(len(self._runs), int(self._chance.integers(*_TIGHTEST))), size=(len(target), size)
+            )
         left = spare[target] - self._waste[chosen].sum(axis=1)
         self._context.spend(20 * len(left))
         least = np.partition(left, -_TABLE)[-_TABLE] if len(left) > _TABLE else 0
@@ -76,10 +80,14 @@ class Matcher:
         return target[kept], chosen[kept]
 
     def _pairs_near(self, needed: NDArray[np.uint64], spare: int, new: int) -> tuple[Ints, Ints]:
-        """The pairs of runs whose hash starts as a needed one does. They are a match's two least wasteful runs."""
+        """The pairs of runs whose hash starts as a needed one does. Only tight runs are paired.
+
+        Of three runs, the two tightest always are, so none is missed for that.
+        """
         shift, seen = np.uint64(64 - _BITS), np.zeros(2**_BITS, bool)
         seen[needed >> shift] = True
-        ends = np.searchsorted(self._waste, (spare - self._waste) // (new - 1), "right").tolist()
+        share = new - 1 if new <= 3 else self._chance.choice((4, 6, 10))
+        ends = np.searchsorted(self._waste, (spare - self._waste) // share, "right").tolist()
         firsts, seconds, pairs = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], 0
         for first in self._chance.permutation(sum(end > at for at, end in enumerate(ends))).tolist():
             found = first + np.flatnonzero(seen[(self._hashes[first : ends[first]] + self._hashes[first]) >> shift])

@@ -2,13 +2,15 @@
 
 A step keeps most of a plan's runs, perhaps shortened, and has the job's own strategy plan what is then missing. So it
 suits every kind, and keeps every rule and veto. Between steps, the whole-number master chooses anew how often to cut
-each pattern seen so far, in which the previous plan's patterns pay no `plan_change`.
+each pattern seen so far, in which the previous plan's patterns pay no `plan_change`. A linear plan is also
+recombined. The three share the work.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import count
 
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.search.inner import Procedure
@@ -20,12 +22,12 @@ from cutwright.search.previous.plan import lined_up, linked, within_limits
 from cutwright.search.previous.recombining import recombine
 from cutwright.search.search import Search
 
-_FIRST_WORK, _STEP_WORK, _CHOICE_WORK = 6e7, 1.5e7, 2e8
+_FIRST_WORK, _STEP_WORK, _CHOICE_WORK = 6e7, 1.5e7, 3e7
 _FIRST_TRIES = 6
-_STEPS_A_ROUND, _MATCHES_A_ROUND = 12, 3
-_PATIENCE = 4
-"""Rounds without a saving, for each ten runs, after which `improve` gives up."""
-_MOST_COLUMNS = 150
+_WORK_PER_STEP = 200_000
+_PATIENCE = 3e7
+"""Times the square of the number of runs: the work without a saving after which `improve` gives up."""
+_MOST_COLUMNS = 40
 
 
 class Mender:
@@ -36,6 +38,7 @@ class Mender:
         self._old = within_limits(search.problem, old)
         self._charge = next((term.per_run for term in search.problem.terms if term.name == TERM), None)
         self._known = {mix_of(run.pattern): run.pattern for run in old}
+        self._attempts = count()
         self._seen: dict[Mix, Pattern] = {}
 
     def mend(self) -> None:
@@ -50,21 +53,26 @@ class Mender:
 
     def improve(self, work: float = math.inf) -> None:
         """Look for a cheaper plan among those that keep previous patterns, if new ones are charged for. Checks."""
-        search, idle = self._search, 0
-        end, chance = search.work + work, search.random
+        search = self._search
+        end, saved, patience = search.work + work, search.work, _PATIENCE * (len(self._old) + 1) ** 2
+        steps = {self._recut: 1.0, self._recount: 0.3, self._recombine: 2.0}
+        spent = dict.fromkeys(steps, 0.0) | {self._recount: _CHOICE_WORK}
         with search.phase("fewer new patterns"):
-            while self._charge and self._known and idle < _PATIENCE * (1 + len(self._old) // 10) and search.work < end:
-                before = search.best_cost
-                for _ in range(_STEPS_A_ROUND):
-                    search.check()
-                    if search.work >= end:
-                        return
-                    base = search.best if search.best and chance.random() < 0.6 else self._old
-                    self._complete(self._ruined(base, chance.choice((0, 1, 1, 2, 2, 3))), _STEP_WORK)
-                self._recount(min(_CHOICE_WORK, max(end - search.work, _STEP_WORK)))
-                for _ in range(_MATCHES_A_ROUND):
-                    recombine(search, self._known)
-                idle = 0 if search.best_cost < before else idle + 1
+            while self._charge and self._known and search.work < min(end, saved + patience):
+                step, began, before = min(spent, key=spent.__getitem__), search.work, search.best_cost
+                search.spend(_WORK_PER_STEP)
+                step()
+                spent[step] += max(search.work - began, _STEP_WORK) / steps[step]
+                if search.best_cost < before:
+                    saved = search.work
+
+    def _recut(self) -> None:
+        search = self._search
+        base = search.best if search.best and search.random.random() < 0.6 else self._old
+        self._complete(self._ruined(base, search.random.choice((0, 1, 1, 2, 2, 3))), _STEP_WORK)
+
+    def _recombine(self) -> None:
+        recombine(self._search, self._known, next(self._attempts))
 
     def _complete(self, kept: Sequence[Run], work: float) -> bool:
         """Whether the kept runs were completed to a valid plan, which was then submitted."""
@@ -112,7 +120,7 @@ class Mender:
                 return list(runs)
             runs = [run for group in groups for run in group]
 
-    def _recount(self, work: float) -> None:
+    def _recount(self) -> None:
         search, problem = self._search, self._search.problem
         if problem.kind.continuous or self._charge is None:
             return
@@ -121,7 +129,9 @@ class Mender:
             (latest | {mix_of(run.pattern): run.pattern for run in search.best or ()} | self._known).values()
         )
         fees = [float(self._charge(Run(pattern, 1))) for pattern in patterns]
-        choice = choose_runs(search, [Column.of(problem, pattern) for pattern in patterns], work, fees=fees, plain=True)
+        choice = choose_runs(
+            search, [Column.of(problem, pattern) for pattern in patterns], _CHOICE_WORK, fees=fees, plain=True
+        )
         if choice.counts is not None:
             turns = {mix: at for at, mix in enumerate(self._known)}
             runs = [Run(patterns[at], count) for at, count in choice.counts.items()]

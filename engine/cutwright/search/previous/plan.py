@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
 from attrs import frozen
 
 from cutwright.basics.errors import VerificationError
 from cutwright.exchange.context import Context
+from cutwright.kernels.restrictions import lay_along
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
@@ -30,13 +32,20 @@ class OldRun:
     pinned: bool = False
 
 
-def admitted(context: Context, stock: ScaledStock, layout: Layout) -> Pattern | None:
-    """`Context.admit`, for a layout that may not fit."""
+def admitted(context: Context, stock: ScaledStock, layout: Layout, *, exactly: bool = True) -> Pattern | None:
+    """`Context.admit` or, unless it must stay `exactly` so, `admit_any`, for a layout that may not fit."""
     try:
         layout.check(context.problem, stock)
     except VerificationError:
         return None
-    return context.admit(stock, layout)
+    return context.admit(stock, layout) if exactly else context.admit_any(stock, layout)
+
+
+def laid_anew(context: Context, stock: ScaledStock, counts: Mapping[str, int]) -> Pattern | None:
+    """A pattern of these pieces on a line, the widest first where rules and vetoes allow."""
+    problem = context.problem
+    orders = sorted(Counter(counts).elements(), key=lambda order: -problem.order(order).width)
+    return admitted(context, stock, lay_along(problem, stock, orders), exactly=False)
 
 
 def revived(context: Context, old: OldRun) -> Run | None:
@@ -44,7 +53,7 @@ def revived(context: Context, old: OldRun) -> Run | None:
     stock = context.problem.stock(old.stock)
     for layout in _variants(context.problem, stock, old.layout):
         context.spend(_WORK_PER_LAYOUT)
-        if pattern := admitted(context, stock, layout):
+        if pattern := admitted(context, stock, layout, exactly=layout is old.layout):
             return Run(pattern, old.count)
     return None
 
@@ -62,7 +71,7 @@ def _variants(problem: Problem, stock: ScaledStock, layout: Layout) -> Iterator[
                 yield laid_in_turn(problem, stock, [(order, None) for order in fewer])
         return
     if isinstance(layout, SheetLayout):
-        yield (layout := SheetLayout(layout.pieces))
+        yield (layout := SheetLayout(layout.pieces, length=layout.length))
     counts = layout.counts()
     for order in counts if len(counts) > 1 else ():
         if without := layout.keeping({**counts, order: 0}, problem, stock):
@@ -74,15 +83,17 @@ def within_limits(problem: Problem, runs: Sequence[Run]) -> list[Run]:
     high, available = problem.demand.high.tolist(), problem.demand.available.tolist()
     kept: dict[int, Run] = {}
     for at, run in sorted(enumerate(runs), key=lambda entry: -entry[1].count):
-        k, count = problem.stock(run.pattern.stock).index, run.count
+        stock = problem.stock(run.pattern.stock)
+        k, count = stock.index, run.count
         for order, n in ((problem.order(name), n) for name, n in run.pattern.counts.items()):
             most = high[order.index] // n
             count = min(count, (most + 1) * order.length - 1 if problem.kind.continuous else most)
-        count = int(min(count, available[k]))
+        each = problem.kind.size_cut(stock, run.pattern.layout) // stock.width if stock.source.roll else 1
+        count = int(min(count, available[k] // each))
         count -= count % problem.run_multiple
         if count >= problem.min_run and len(kept) < problem.max_patterns:
             kept[at] = Run(run.pattern, count)
-            available[k] -= count
+            available[k] -= count * each
             for name, n in problem.made(kept[at]).items():
                 high[problem.order(name).index] -= n
     return [kept[at] for at in sorted(kept)]

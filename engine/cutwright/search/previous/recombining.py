@@ -11,24 +11,25 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cutwright.basics.arrays import Floats, Ints
-from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledOrder, ScaledStock
 from cutwright.problem.demand import Demand
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Problem
 from cutwright.search.previous.changes import Mix, mix_of
 from cutwright.search.previous.matching import Matcher, independent
-from cutwright.search.previous.plan import admitted
+from cutwright.search.previous.plan import laid_anew
 from cutwright.search.search import Search
 
-_MOST_ORDERS, _MOST_PATTERNS, _MOST_RUNS, _MOST_WANTED, _MOST_NEW = 14, 20_000, 12_000, 24, 5
+_MOST_ORDERS, _MOST_PATTERNS, _MOST_RUNS, _MOST_WANTED = 14, 20_000, 12_000, 24
+_SIZES = (3, 2, 4, 4, 5, 4)
+"""How many new runs to try for, in turn."""
 _LEAST_FORMS = 4
 """With fewer forms that vanish on the known patterns, nearly every sum would match."""
 _PLANS_TRIED, _SPLITS_TRIED = 4, 40
 
 
-def recombine(search: Search, known: Mapping[Mix, Pattern]) -> None:
-    """One attempt on the best plan, which submits what it finds. Checks."""
+def recombine(search: Search, known: Mapping[Mix, Pattern], attempt: int) -> None:
+    """Try once on the best plan, and submit what is found. Checks."""
     problem, chance, best = search.problem, search.random, search.best or ()
     new = [run for run in best if mix_of(run.pattern) not in known and not problem.stock(run.pattern.stock).flaws]
     if problem.kind.name != "linear" or len(new) < 2:
@@ -49,8 +50,10 @@ def recombine(search: Search, known: Mapping[Mix, Pattern]) -> None:
     mixes = {mix_of(old[row]) for row in rows}
     kept = [run for run in best if run not in free_new and mix_of(run.pattern) not in mixes]
     cuts = sum(run.count for run in best) - sum(run.count for run in kept)
-    fewer = min(_MOST_NEW, max(2, len(free_new) - chance.choice((0, 1, 1, 1, 2))))
-    _Part(search, stock, orders, kept, cuts).replace([old[row] for row in rows], vectors[rows], fewer, known)
+    sizes = [size for size in _SIZES if size <= len(free_new)]
+    _Part(search, stock, orders, kept, cuts).replace(
+        [old[row] for row in rows], vectors[rows], sizes[attempt % len(sizes)], known
+    )
 
 
 class _Part:
@@ -132,12 +135,9 @@ class _Part:
 
     def _run(self, vector: Ints, known: Mapping[Mix, Pattern]) -> Run | None:
         *pieces, count = vector.tolist()
-        each = sorted(zip(self._orders, pieces, strict=True), key=lambda entry: -entry[0].width)
-        layout = LineLayout.packed(
-            self._search.problem, self._stock, [o.id for o, n in each for _ in range(n // count)]
-        )
         self._search.spend(50_000)
-        pattern = admitted(self._search, self._stock, layout)
+        counts = {order.id: n // count for order, n in zip(self._orders, pieces, strict=True)}
+        pattern = laid_anew(self._search, self._stock, counts)
         return None if pattern is None else Run(known.get(mix_of(pattern), pattern), count)
 
 
