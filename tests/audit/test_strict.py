@@ -127,6 +127,17 @@ def test_a_plan_of_a_job_whose_accents_were_composed_is_still_its_plan(tmp_path)
     assert cutwright.verify(cutwright.Job.from_dict(job("NFD")), plan, audit=tmp_path / "t").trail_lines
 
 
+def test_a_plan_from_before_dates_and_bands_were_fields_is_still_its_jobs():
+    order = {"width": 5, "length": 5, "quantity": 1}
+    job = {"kind": "sheet", "stocks": [{"width": 9, "length": 9}], "orders": [order]}
+    plan = solve(job)
+    order.update(due=90, edges={"length_1": "oak"})
+    assert cutwright.verify(cutwright.Job.from_dict(job), plan).cost == 1
+    order.update(quantity=2)
+    with pytest.raises(VerificationError, match="another job"):
+        cutwright.verify(cutwright.Job.from_dict(job), plan)
+
+
 def test_the_audit_page_tells_what_holds_and_what_does_not(keys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     document = {**rolls(**OWN), "name": "<script>week</script>"}

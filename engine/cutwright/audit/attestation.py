@@ -35,7 +35,7 @@ class Ending:
     @property
     def trail_hash(self) -> str:
         """The hash of the last line that the solve wrote, which its plan holds. A stamp may have been added since."""
-        at_once = self.finished.get("signing", {}).get("stamped")
+        at_once = (self.finished.get("signing") or {}).get("stamped")
         return str((self.last if at_once else self.signed or self.finished)["hash"])
 
 

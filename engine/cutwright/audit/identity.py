@@ -8,20 +8,34 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from attrs import evolve
+
 from cutwright.basics.errors import InputError
 from cutwright.model.job import Job, undated
 
 
 def is_hash_of(job: Job, stated: Any, plan: Mapping[str, Any]) -> bool:
     """`plan` is the document that states it, or whose trail does."""
-    return any(stated == each.sha256() for reading in _spellings(job) for each in _datings(reading, plan))
+    return _reading_of(job, stated, plan) is not None
 
 
 def as_spelt_in(job: Job, plan: Mapping[str, Any]) -> Job:
-    """The job with its names as the plan has them."""
-    own, *composed = _spellings(job)
-    stated = plan.get("job_sha256")
-    return next((other for other in composed if any(stated == each.sha256() for each in _datings(other, plan))), own)
+    """The job as it was read for this plan. It keeps its dates, which a timed policy may be asked to hold it to."""
+    return _reading_of(job, plan.get("job_sha256"), plan) or job
+
+
+def _reading_of(job: Job, stated: Any, plan: Mapping[str, Any]) -> Job | None:
+    """Release 1.0 took a table's dates and edge bands for attributes, and its policies have no `time` or `banding`."""
+    policy = plan["policy"] if isinstance(plan.get("policy"), Mapping) else {}
+    for spelt in _spellings(job):
+        for reading in (spelt,) if policy.get("banding") else (spelt, _unbanded(spelt)):
+            if stated == reading.sha256() or (policy.get("time") is None and stated == undated(reading).sha256()):
+                return reading
+    return None
+
+
+def _unbanded(job: Job) -> Job:
+    return evolve(job, orders=tuple(evolve(order, edges=None) if order.edges else order for order in job.orders))
 
 
 def _spellings(job: Job) -> Iterator[Job]:
@@ -31,11 +45,3 @@ def _spellings(job: Job) -> Iterator[Job]:
     if not unicodedata.is_normalized("NFC", text):
         with contextlib.suppress(InputError):
             yield Job.from_dict(json.loads(unicodedata.normalize("NFC", text)))
-
-
-def _datings(job: Job, plan: Mapping[str, Any]) -> Iterator[Job]:
-    """Release 1.0 took a table's dates for attributes, and timed no plan."""
-    yield job
-    policy = plan.get("policy")
-    if not isinstance(policy, Mapping) or policy.get("time") is None:
-        yield undated(job)

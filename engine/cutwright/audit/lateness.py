@@ -27,7 +27,7 @@ def lateness(record: Record, job: Job, orders: Collection[str] | None) -> Iterat
         if own["late"] and (orders is None or order in orders):
             last = max((line for line in record.runs if order in line["made"]), key=lambda line: line["end"])
             runs = [line for line in record.runs[: last["run"]] if line["machine"] == last["machine"]]
-            calendar = next(each for each in record.finished["machines"] if each["machine"] == last["machine"])
+            calendar = {each["machine"]: each for each in record.finished["machines"]}[last["machine"]]
             locked = len(record.started["locked"])
             yield {
                 "order": order,

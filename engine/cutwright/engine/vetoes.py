@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from cutwright.audit.trail import open_trail
@@ -27,9 +28,9 @@ def judges(registry: Registry) -> list[str]:
 
 
 def idle_search(problem: Problem, registry: Registry) -> Search:
-    """A context for hooks, in which no strategy runs."""
+    """A context for hooks, in which no strategy runs, and which nothing ends."""
     settings = problem.policy.search
-    control = Control(settings, Clock(float(settings.time_limit)), (), Cancellation())
+    control = Control(settings, Clock(math.inf), (), Cancellation())
     search = Search(problem, registry, control, open_trail(None))
     search.phase_name = PHASE
     return search

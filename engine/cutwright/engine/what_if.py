@@ -86,8 +86,8 @@ def failure(error: Exception) -> Answer:
 
 
 def _run_of(record: Record, line: Mapping[str, Any]) -> Answer:
-    amounts = {key: line[key] for key in ("stock", "count", "length") if key in line}
-    return {**record.accepted[line["pattern"]][0]["layout"], **amounts}
+    amounts = {key: line[key] for key in ("count", "length") if key in line}
+    return {**record.accepted[line["pattern"]][0]["layout"], "stock": line["stock"], **amounts}
 
 
 def order_costs(what_if: WhatIf, answer: Answer) -> Answer:
@@ -130,7 +130,7 @@ def _droppable(what_if: WhatIf, answer: Answer) -> Iterator[tuple[str, Answer]]:
     problem = what_if.prepare().problem
     # A rule that compiles to no restriction does not say which orders it is about.
     compiled = {rule.name for stock in problem.stocks for rule, _ in problem.tariff(stock).declared}
-    bearing = {line["rule"] for line in answer["rules"]}
+    bearing = [line.get("rule") for line in answer["rules"]]
     order = problem.order(answer["order"]["id"]).source
     for rule in problem.policy.rules:
         selector = getattr(rule, "pieces", None)

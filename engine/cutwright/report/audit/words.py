@@ -57,6 +57,8 @@ def restriction(rule: Part) -> str:
         return f"keeps {orders} from lying beside {listed(rule['not_beside'])}"
     if "position" in rule:
         return f"keeps {orders} {'off' if rule['position'] == 'inside' else 'to'} the first and last place"
+    if "rotate" in rule:
+        return f"keeps {orders} from turning"
     if "margin" in rule:
         return f"keeps {orders} a margin of {number(rule['margin'], 6)} from the stock's edges"
     return f"allows a pattern {counted(most, 'piece')} of {orders}" if most else f"bars {orders}"
