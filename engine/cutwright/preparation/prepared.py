@@ -13,6 +13,7 @@ from cutwright.exchange.context import Strategy
 from cutwright.model.job import Job
 from cutwright.policy import Layers, gather_layers
 from cutwright.preparation.extensions import check_row, choices, cost_terms, kind_of, policy_extensions
+from cutwright.preparation.spellings import spelt_alike
 from cutwright.problem.problem import MasterRow, Problem
 from cutwright.problem.scaling import scale_problem
 from cutwright.registry.calls import Guard, brief
@@ -71,10 +72,12 @@ def prepare(
 
 def prepare_layers(layers: Layers, registry: Registry) -> Prepared:
     """Like `prepare`, once the policy's files are read. It opens none, so it can run on another machine."""
+    given, layers = layers.job, spelt_alike(layers)
     job = layers.job
     registry = registry.extended((), layers.plugins)
     resolved = layers.resolve(*policy_extensions(registry))
     problem = scale_problem(job, resolved, kind_of(job, registry), cost_terms(job, resolved, registry))
+    problem = problem if job is given else evolve(problem, job=given)
     rows = registry.collect("master_rows", MasterRow, problem=problem)
     for guard, row in rows:
         check_row(guard, row, problem)

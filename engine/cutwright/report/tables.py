@@ -140,7 +140,6 @@ def run_facts(view: View, run: RunView) -> dict[str, str | None]:
             "Cycles": number(fields["cycles"]) if view.kind == "sheet" and "cycles" in fields else None,
             "Trim": view.trim(fields["trim"]),
         }
-    facts |= run_times(view, run)
     return facts | {"Yield": None if share is None else percent(share), "Cost": view.money(fields["cost"]["total"])}
 
 
@@ -158,7 +157,7 @@ def remnants_of(view: View, run: RunView) -> Sequence[Mapping[str, Any]]:
 
 
 def runs_table(view: View) -> Table:
-    table = Table.of("Runs", (run_facts(view, run) for run in view.runs))
+    table = Table.of("Runs", (run_facts(view, run) | run_times(view, run) for run in view.runs))
     columns = dict(zip(table.columns, zip(*table.rows, strict=True), strict=False))
     for name in ("Site", "Machine", "Material"):
         if name in columns and (len(set(columns[name])) == 1 or columns[name] == columns["Stock"]):
