@@ -133,7 +133,7 @@ def test_a_plan_from_before_dates_and_bands_were_fields_is_still_its_jobs():
     plan = solve(job)
     order.update(due=90, edges={"length_1": "oak"})
     assert cutwright.verify(cutwright.Job.from_dict(job), plan).cost == 1
-    order.update(quantity=2)
+    order.update(quantity=2, edges=None)
     with pytest.raises(VerificationError, match="another job"):
         cutwright.verify(cutwright.Job.from_dict(job), plan)
 

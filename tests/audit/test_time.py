@@ -64,3 +64,10 @@ def test_a_run_before_a_late_order_names_the_order_that_was_due_sooner(tmp_path)
     solve({**JOB, "orders": [urgent, {**tardy, "release": None}]}, audit=tmp_path / "t")
     (late,) = cutwright.explain(tmp_path / "t")["late"]
     assert [(run["why"], run["for"]["order"]) for run in late["runs"]] == [("due_sooner", "urgent"), ("own", "tardy")]
+
+
+def test_a_sequencing_has_a_trail_that_replays(solved, tmp_path):
+    job, runs = solved[0].job, solved[0].runs[::-1]
+    plan = cutwright.sequence(job, {"runs": runs}, audit=tmp_path / "t")
+    assert cutwright.replay(tmp_path / "t").to_dict() == plan.to_dict()
+    assert [late["order"] for late in cutwright.explain(tmp_path / "t")["late"]] == ["tardy"]

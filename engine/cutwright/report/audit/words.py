@@ -37,7 +37,7 @@ def run_numbers(numbers: list[int]) -> str:
 
 
 def stocks(rule: Part) -> str:
-    return listed(rule["stocks"])
+    return "any stock" if rule["stocks"] is None else listed(rule["stocks"])
 
 
 def restriction(rule: Part) -> str:
