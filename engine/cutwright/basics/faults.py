@@ -10,8 +10,8 @@ _IN_A_FILE = re.compile(
     (?:,\ (?:line|row)\ (?P<line>\d+) (?:,\ column\ \w+)?)? :\ """,
     re.VERBOSE,
 )
-_FILE_NAME = re.compile(r"[/\\]|\.(jsonl?|ya?ml|[ct]sv|txt|xls[xmb]?|ods|py|pdf|html?|svg|dxf|key|pub|pem)$", re.I)
-_FLAG_OR_KEY = re.compile(r"--[a-z-]+(?=[ :])|[a-z_]+(\[\d+\]|\.[a-z_]+)*(?=: )")
+_FILE_NAME = re.compile(r"[/\\]|\.\w{1,5}$")
+_FLAG_OR_KEY = re.compile(r"--[a-z-]+(?=[ :])|[a-z_]+\[\d+\](?=: )")
 
 
 class ProblemDict(TypedDict):
@@ -45,11 +45,16 @@ def problem_of(fault: str) -> ProblemDict:
     code, path = (fault.code, fault.path) if isinstance(fault, Fault) else ("invalid", "")
     file, line = None, None
     place = None if fault.startswith("--") else _IN_A_FILE.match(fault)
-    if place and (place["line"] or place["sheet"] or _FILE_NAME.search(place["file"])) and ' is "' not in place["file"]:
+    if place and (place["line"] or place["sheet"] or _is_file(place["file"], path)):
         file, line = place["file"], int(place["line"]) if place["line"] else None
     elif not path and (named := _FLAG_OR_KEY.match(fault)):
         path = named[0]
     return {"code": code, "path": path, "file": file, "line": line, "message": str(fault)}
+
+
+def _is_file(place: str, path: str) -> bool:
+    """As against a key, or a sentence that has a colon in it."""
+    return bool(_FILE_NAME.search(place)) and not path.endswith(place) and '"' not in place
 
 
 def placed(fault: str, path: str) -> Fault:

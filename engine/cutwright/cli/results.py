@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cutwright.basics.errors import InputError
+from cutwright.basics.errors import InputError, about
 from cutwright.basics.faults import Fault
 from cutwright.cli import say
 from cutwright.cli.inputs import Inputs
@@ -41,7 +41,8 @@ class Results:
         """`held` is a plan whose own policy may apply, and `read` are further files that must not be written over."""
         self._arguments = arguments
         layers, _ = layers_for(inputs.job, inputs.policy, inputs.overrides, held or {})
-        self._writers = writers_of(registry_of(engine).extended((), layers.plugins))
+        with about("policy.plugins"):
+            self._writers = writers_of(registry_of(engine).extended((), layers.plugins))
         given = [arguments.job, arguments.policy, arguments.mapping, *arguments.stocks, *arguments.plugin, *read]
         taken = {Path(name).resolve() for name in given if name}
         for path in filter(None, [*arguments.out, getattr(arguments, "audit", None)]):

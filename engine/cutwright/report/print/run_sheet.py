@@ -13,6 +13,7 @@ from cutwright.report.pictures.picture import Painter
 from cutwright.report.print.pdf import Pdf, open_pdf, paper_for
 from cutwright.report.tables import Table
 from cutwright.report.text import shortened
+from cutwright.report.timeline import timelines
 from cutwright.report.view import RunView, View
 
 _MARGIN = 36
@@ -30,7 +31,7 @@ class Booklet:
         self._view, self._pdf, self._paper = view, pdf, paper
         self._painter = Painter(view, width, 470, pdf.measure)
         self._pages: list[list[Picture]] = [[]]
-        self._height = self._left = height
+        self._width, self._height, self._left = width, height, height
 
     def add(self, pictures: Sequence[Picture], carried: Sequence[Picture] = ()) -> None:
         """`carried` opens each page that these run on to."""
@@ -48,6 +49,12 @@ class Booklet:
             lines = [*self.setter.paragraph([table.title], 15, True), *self.setter.table(table)]
             self._keep(lines[:12])
             self.add([*lines, self.setter.space(18)], carried=lines[:2])
+
+    def add_timeline(self) -> None:
+        if pictures := timelines(self._view, self._width, self._pdf.measure):
+            lines = [*self.setter.paragraph(["Timeline"], 15, True), *pictures]
+            self._keep(lines)
+            self.add([*lines, self.setter.space(18)])
 
     def add_runs(self, runs: Sequence[RunView]) -> None:
         view, setter = self._view, self.setter
@@ -100,6 +107,8 @@ def render(plan: Plan) -> bytes:
         booklet.add([*booklet.setter.opening(), booklet.setter.space(6)])
         for table in (tables.shortages_table(view), tables.stock_table(view)):
             booklet.add_table(table)
+        booklet.add_table(tables.late_table(view))
+        booklet.add_timeline()
         booklet.add_runs(view.runs)
         for make in (tables.orders_table, tables.remnants_table, tables.sites_table, tables.cost_table):
             booklet.add_table(make(view))

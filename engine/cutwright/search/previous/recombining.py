@@ -21,7 +21,7 @@ from cutwright.search.previous.plan import laid_anew
 from cutwright.search.search import Search
 
 _MOST_ORDERS, _MOST_PATTERNS, _MOST_RUNS, _MOST_WANTED = 14, 20_000, 12_000, 24
-_SIZES = (3, 2, 4, 4, 5, 4)
+_SIZES = (3, 4, 2, 4, 5, 3, 4)
 """How many new runs to try for, in turn."""
 _LEAST_FORMS = 4
 """With fewer forms that vanish on the known patterns, nearly every sum would match."""
@@ -32,7 +32,7 @@ def recombine(search: Search, known: Mapping[Mix, Pattern], attempt: int) -> Non
     """Try once on the best plan, and submit what is found. Checks."""
     problem, chance, best = search.problem, search.random, search.best or ()
     new = [run for run in best if mix_of(run.pattern) not in known and not problem.stock(run.pattern.stock).flaws]
-    if problem.kind.name != "linear" or len(new) < 2:
+    if problem.kind.name != "linear" or not new:
         return
     stock = problem.stock(chance.choice(new).pattern.stock)
     names: set[str] = set()
@@ -45,15 +45,16 @@ def recombine(search: Search, known: Mapping[Mix, Pattern], attempt: int) -> Non
     vectors = np.array([[*(pattern.counts.get(order.id, 0) for order in orders), 1] for pattern in old], np.int64)
     rows = independent(vectors)[: max(0, len(orders) + 1 - _LEAST_FORMS)] if old else []
     free_new = [run for run in new if run.pattern.stock == stock.id and names.issuperset(run.pattern.counts)]
-    if not rows or len(free_new) < 2:
+    if not rows:
         return
     mixes = {mix_of(old[row]) for row in rows}
     kept = [run for run in best if run not in free_new and mix_of(run.pattern) not in mixes]
     cuts = sum(run.count for run in best) - sum(run.count for run in kept)
-    sizes = [size for size in _SIZES if size <= len(free_new)]
-    _Part(search, stock, orders, kept, cuts).replace(
-        [old[row] for row in rows], vectors[rows], sizes[attempt % len(sizes)], known
-    )
+    part, sizes = _Part(search, stock, orders, kept, cuts - problem.run_multiple), list(_SIZES)
+    if attempt % 3 == 2 or not part.has_room():  # a stock saved is worth several new runs
+        part, sizes = _Part(search, stock, orders, kept, cuts), [size for size in _SIZES if size <= len(free_new)]
+    if sizes:
+        part.replace([old[row] for row in rows], vectors[rows], sizes[attempt % len(sizes)], known)
 
 
 class _Part:
@@ -67,6 +68,10 @@ class _Part:
         self._demand = problem.demand.less(*problem.tally(kept))
         self._widths = np.array([order.width + problem.kerf for order in orders], np.int64)
         self._room = stock.width - 2 * problem.edge + problem.kerf
+
+    def has_room(self) -> bool:
+        least = (self._demand.low.item(order.index) for order in self._orders)
+        return sum(map(int.__mul__, least, self._widths.tolist())) <= self._cuts * self._room
 
     def replace(self, old: Sequence[Pattern], vectors: Ints, new: int, known: Mapping[Mix, Pattern]) -> None:
         search, problem = self._search, self._search.problem
