@@ -33,6 +33,14 @@ SAMPLES = {
     "bare.csv": lambda: "Week 51\n\n600,2\n4.5,1\nДверь".encode("cp1251"),
     "bpp.txt": lambda: b"3\n100\n40 2\n40\n30\n",
     "opcut.json": lambda: b'{"cut_width":3,"panels":{"p":{"width":9,"height":8}},"items":{"a":{"width":6,"height":4}}}',
+    "blocks.csv": lambda: (
+        "Stock\nLength,Qty\n6000,9\n\n18 mm oak\nPart,Size,,,Qty,Due,Decor,Unit\na,700,x,30,2,6 Jan 27,U7,mm\n"
+        "Ash:\nb,500,x,40,1,1/26/27 2:30 PM,〃,mm\nTotal,,,,3\n\nItem,Qty\nhinge,4\n"
+    ).encode(),
+    "peer.json": lambda: (
+        b'{"objective":"knapsack","cut_type":"exact","min2cut":1,"item_types":[{"width":4,"height":3,"copies":-1,'
+        b'"weight":2}],"bin_types":[{"width":9,"height":8,"top_trim":1,"defects":[{"x":8,"y":1,"width":2,"height":1}]}]}'
+    ),
     "book.xlsx": lambda: xlsx({"A": ROWS}),
     "book.ods": lambda: ods({"A": ROWS, "Notes": [["formula"]]}),
     "book.xls": lambda: xls({"A": ROWS}),
@@ -90,7 +98,7 @@ def survive(sample, read):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_job(tmp_path, name):
     def read(content):
-        stock = "2440x1220" if name == "parts.csv" else () if name.endswith(".json") else 6000
+        stock = "2440x1220" if name in ("parts.csv", "blocks.csv") else () if name.endswith(".json") else 6000
         job = load(tmp_path, content, name, stock=stock)
         assert cutwright.Job.from_dict(json.loads(json.dumps(job.to_dict()))).sha256() == job.sha256()
         resolve(job=job)

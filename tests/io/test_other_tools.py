@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from support.inputs import faults, load, notes, sizes, write
+from support.advice import followed
+from support.inputs import faults, load, notes, resolve, sizes, write
 
 SHEET = "2440x1220"
 
@@ -60,26 +61,6 @@ def test_opcut(tmp_path):
     assert job.policy == {"limits": {"kerf": 3}}
 
 
-def test_packingsolver_in_one_dimension(tmp_path):
-    bins = write(tmp_path, "ID,X,COPIES,COST\n0,1000,10,5\n", "a_bins.csv")
-    items = "ID,X,COPIES,PROFIT\n0,250,3,250\n"
-    job = load(tmp_path, items, "a_items.csv", stock=())
-    assert (sizes(job), job.orders[0].min_quantity) == ([(250, 3)], None)
-    assert (job.stocks[0].width, job.stocks[0].available, job.stocks[0].cost) == (1000, 10, 5)
-    assert load(tmp_path, items, "a_items.csv", stocks=bins) == job
-
-
-def test_packingsolver_as_a_knapsack_unless_its_parameters_differ(tmp_path):
-    write(tmp_path, "ID,WIDTH,HEIGHT\n0,1000,500\n", "a_bins.csv")
-    write(tmp_path, "ID,BIN,X,Y,WIDTH,HEIGHT\n0,0,10,20,5,6\n", "a_defects.csv")
-    items = "ID,WIDTH,HEIGHT,PROFIT,COPIES\n0,250,100,7,3\n"
-    job = load(tmp_path, items, "a_items.csv", stock=())
-    assert (job.orders[0].value, job.orders[0].min_quantity, job.stocks[0].available) == (7, 0, 1)
-    assert [(flaw.x, flaw.y, flaw.width, flaw.length) for flaw in job.stocks[0].defects] == [(10, 20, 5, 6)]
-    write(tmp_path, "NAME,VALUE\nobjective,bin-packing\n", "a_parameters.csv")
-    assert load(tmp_path, items, "a_items.csv", stock=()).orders[0].min_quantity is None
-
-
 @pytest.mark.parametrize("text", ["3\n100\n40\n40\n30\n", "2\r\n100\r\n40\t2\r\n30 1\r\n"])
 def test_bpplib(tmp_path, text):
     job = load(tmp_path, text, "instance.txt", stock=())
@@ -88,3 +69,90 @@ def test_bpplib(tmp_path, text):
 
 def test_bpplib_that_is_cut_short(tmp_path):
     assert "promises 3 lines" in faults(load, tmp_path, "3\n100\n40\n40\n", "instance.txt", stock=())
+
+
+def bands(job):
+    return [order.edges and order.edges.banded() for order in job.orders]
+
+
+def test_opencutlists_bands_are_read_and_its_raw_sizes_cut_as_they_stand(tmp_path):
+    table = (
+        "Designation;Quantity;Length - raw;Width - raw;Length;Width;"
+        "Edge Length 1;Edge Length 2;Edge Width 1;Edge Width 2\n"
+        "Side;2;698 mm;299 mm;700 mm;300 mm;ABS (1 mm x 22 mm);;ABS (1 mm x 22 mm);Oak\nBack;1;500 mm;400 mm;;;;;;\n"
+    )
+    job = load(tmp_path, table, stock=SHEET)
+    assert bands(job) == [{"length_1": "ABS (1 mm x 22 mm)", "width_1": "ABS (1 mm x 22 mm)", "width_2": "Oak"}, None]
+    assert (sizes(job)[0], job.orders[0].attributes["edge_width_2"]) == ((299, 698, 2), "Oak")
+    policy = resolve({"banding": {"Oak": {"thickness": 2}}}, job=job)
+    assert [band.thickness for band in policy.banding.values()] in ([1, 2], [2, 1])
+    assert load(tmp_path, table, stock=4000, kind="linear", columns={"length": "Length - raw"}).policy is None
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Length,Width,Qty,Material,Label,Enabled,Grain direction,Top band,Left band,Bottom band,Right band\n", ""],
+)
+def test_cutlist_optimizers_bands_turn_with_their_part(tmp_path, header):
+    job = load(tmp_path, header + "600,400,2,MDF,a,true,h,red,,,blue\n600,400,2,MDF,b,true,v,red,,,\n", stock=SHEET)
+    assert bands(job) == [{"length_1": "red", "width_2": "blue"}, {"width_1": "red"}]
+    assert not job.doubts
+
+
+PROJECT = (
+    "panels {\nLength,Width,Qty,Enabled,Grain direction\r\n600,400,2,true,h\r\n}\n"
+    "stock {\nLength,Width,Qty,Enabled\r\n2440,1220,3,true\r\n}\n"
+    "cutThickness 3.2\nconsiderGrain 1\nuseSingleStockUnit 0\nunits 0\n"
+)
+
+
+def test_cutlist_optimizers_project(tmp_path):
+    job = load(tmp_path, PROJECT, "kitchen.txt", stock=())
+    assert (sizes(job), job.orders[0].rotate, job.stocks[0].available) == ([(400, 600, 2)], False, 3)
+    assert float(resolve(job=job).limits.kerf) == 3.2
+    assert load(tmp_path, PROJECT.replace("Grain 1", "Grain 0"), stock=()).orders[0].rotate
+    assert 'line 11: CutList Optimizer\'s setting "useSingleStockUnit 1"' in faults(
+        load, tmp_path, PROJECT.replace("Unit 0", "Unit 1"), stock=()
+    )
+
+
+MAXCUT = (
+    "Name,Length,Width,Quantity,Edging Length 1,Include Edging Thickness,Long Expansion,Include in Optimization\n"
+    "Door,600 mm,400 mm,2,PVC,{},{},True\nSpare,700 mm,300 mm,1,,False,0 mm,False\n"
+)
+
+
+def test_maxcuts_settings_that_change_a_size_are_named(tmp_path):
+    job = load(tmp_path, MAXCUT.format("False", "0 mm"), stock=SHEET)
+    assert (sizes(job), bands(job), job.doubts) == ([(400, 600, 2)], [{"length_1": "PVC"}], ())
+    table = MAXCUT.format("True", "5 mm")
+    error = faults(load, tmp_path, table, stock=SHEET)
+    assert '"Long Expansion" is "5 mm"' in error
+    (options,) = followed(error)
+    (doubt,) = load(tmp_path, table, stock=SHEET, **options).doubts
+    assert "Include Edging Thickness" in doubt.warning
+    assert not load(tmp_path, MAXCUT.format("True", ""), stock=SHEET, **followed(doubt.warning)[0]).doubts
+
+
+def test_opcuts_result_gives_its_parameters_and_an_unknown_setting_is_refused(tmp_path):
+    items = {"Tu\u0308r": {"width": 6, "height": 4, "can_rotate": True}}
+    params = {"cut_width": 3, "min_initial_usage": True, "panels": {"p": {"width": 9, "height": 8}}, "items": items}
+    result = json.dumps({"params": params, "used": [], "unused": []}, ensure_ascii=False)
+    assert load(tmp_path, result, stock=()).orders[0].id == "Tu\u0308r"
+    assert '"margin"' in faults(load, tmp_path, json.dumps(params | {"margin": 2}), stock=())
+
+
+def test_plain_columns_give_rolls_trims_bands_and_grain_matches_in_a_sheet_job(tmp_path):
+    stocks = (
+        "id,width,length,roll,price,edge trim (cm),trim y end\nfilm,1500,,yes,4.2/m,,\nboard,1220,2440,no,50,1,25\n"
+    )
+    orders = "length,width,qty,Edge L1,Grain match\n600,400,1,ABS,fronts\n300,400,1,,fronts\n200,100,1,,\n"
+    job = load(tmp_path, orders, stocks=write(tmp_path, stocks, "stocks.csv"))
+    assert [order.grain_match for order in job.orders] == ["fronts", "fronts", None]
+    assert bands(job) == [{"length_1": "ABS"}, None, None]
+    film, board = job.to_dict()["stocks"]
+    assert (film["roll"], film["cost"]) == (True, 0.0042)
+    assert board["edge_trim"] == {"x_start": 10, "x_end": 10, "y_start": 10, "y_end": 25}
+    rolls = write(tmp_path, "width,roll\n1500,yes\n", "stocks.csv")
+    assert load(tmp_path, orders, stocks=rolls).kind == "sheet"
+    assert not load(tmp_path, "width,qty\n300,1\n", stocks=rolls).stocks[0].roll

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cutwright.basics.errors import InputError
+from cutwright.cli import say
 from cutwright.cli.inputs import add_input_arguments, reading_options
 from cutwright.io.inspection import inspect_job
 from cutwright.model.job import Job
@@ -39,8 +40,9 @@ def run(arguments: Namespace) -> int:
     else:
         for line in _lines(findings, job):
             print(printable(line))
-    if error:
-        raise error
+    if error:  # with --json, the findings are the only document
+        say("\n".join(f"error: {fault}" for fault in error.faults))
+        return 2
     if arguments.save_mapping:
         _save(arguments, findings["mapping"])
     return 0
@@ -53,7 +55,6 @@ def _read_with(reader: Any, path: Path, content: bytes) -> Any:
 def _save(arguments: Namespace, mapping: dict[str, Any]) -> None:
     import yaml
 
-    from cutwright.cli import say
     from cutwright.report.outputs import write_whole
 
     path = arguments.save_mapping

@@ -1,6 +1,7 @@
 """XLSX, XLS and ODS are read like any table, whatever the file is called."""
 
 import datetime
+import re
 import struct
 
 import pytest
@@ -116,3 +117,67 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
 @pytest.mark.parametrize("save", [xlsx, xls, ods])
 def test_a_workbook_that_is_cut_short_is_refused(tmp_path, save):
     assert "save it again" in faults(load, tmp_path, save({"A": ORDERS})[:700]).lower()
+
+
+FORMULAS = [["id", "material", "width", "qty"], ["a", "oak", 300, 5], ["b", "oak", 200, "=D2"], ["c", "oak", 100, 2]]
+
+
+def prefixed(part):
+    if b"spreadsheetml/2006/main" not in part or b"<styleSheet" in part:
+        return part
+    return re.sub(rb"<(/?)(?=[a-z])", rb"<\1x:", part).replace(b'xmlns="', b'xmlns:x="')
+
+
+def unsaved(part):
+    return re.sub(rb"<v ?/>|<v></v>", b"", part)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        prefixed,
+        lambda part: re.sub(rb'<(c|row) r="\w+"', rb"<\1", part),
+        lambda part: unsaved(part).replace(b"</f>", b"</f><v>0</v>"),
+        lambda part: unsaved(part).replace(b'<c r="D3"', b'<c t="str" r="D3"'),
+    ],
+    ids=["prefixed", "no addresses", "saved as 0", "saved as text"],
+)
+def test_an_uncalculated_formula_is_refused_however_it_is_written(tmp_path, change):
+    error = faults(load, tmp_path, repacked(xlsx({"A": FORMULAS}), change))
+    assert 'row 3, column 4: "qty" is "#UNCALCULATED!"' in error
+
+
+def test_a_formula_that_a_spreadsheet_calculated_as_0_is_0(tmp_path):
+    def calculated(part):
+        return unsaved(part).replace(b"</f>", b"</f><v>0</v>").replace(b'fullCalcOnLoad="1"', b"")
+
+    assert sizes(load(tmp_path, repacked(xlsx({"A": FORMULAS}), calculated))) == [(300, 5), (100, 2)]
+
+
+@pytest.mark.parametrize("row", [["b", "=B2", 200, 1], ["=A2", None, None, None], ["=A2", "=B2", "=C2", "=D2"]])
+def test_an_uncalculated_formula_is_no_material_and_no_heading(tmp_path, row):
+    assert "recalculate" in faults(load, tmp_path, xlsx({"A": [*FORMULAS[:2], row, FORMULAS[3]]}))
+
+
+def test_an_uncalculated_formula_in_xls_or_ods_is_refused(tmp_path):
+    import xlwt
+
+    rows = [["width", "qty", "max qty"], [100, 1]]
+    book = xls({"A": rows}, lambda book: book.get_sheet("A").write(1, 2, xlwt.Formula("B2+1")))
+    assert 'row 2, column 3: "max qty" is "#UNCALCULATED!"' in faults(load, tmp_path, book)
+    book = repacked(ods_with_cell('table:formula="of:=3+4"', ""), lambda part: part.replace(b"<text:p></text:p>", b""))
+    assert 'row 4, column 3: "max qty" is "#UNCALCULATED!"' in faults(load, tmp_path, book)
+
+
+def test_hidden_rows_are_read_with_a_note(tmp_path):
+    sheets = {"Notes": [["hello"]], "A": [["width", "qty"], [100, 1], [200, 2]]}
+    collapsed = b'table:visibility="filter" table:number-rows-repeated="1"><table:table-cell office:value-type="float"'
+    books = [
+        xlsx(sheets, lambda book: setattr(book["A"].row_dimensions[3], "hidden", True)),
+        xls(sheets, lambda book: setattr(book.get_sheet("A").row(2), "hidden", True)),
+        repacked(ods(sheets), lambda part: collapsed.join(part.rsplit(collapsed.partition(b" ")[2], 1))),
+    ]
+    for book in books:
+        job = load(tmp_path, book)
+        assert sizes(job) == [(100, 1), (200, 2)]
+        assert "row 3: hidden, but read" in notes(job)

@@ -11,7 +11,7 @@ from typing import Any
 ALL_ROWS = range(1, 10**9 + 1)
 
 _FLAG = r"--(column|kind|unit|decimal|dates|sheet|rows) ((?:\"[^\"]*\"|'[^']*'|[^\s\"',;]|,(?=[0-9]))+?)"
-_ONE = re.compile(_FLAG + r"(?=[,.;:)]?(?:\s|$))")
+_ONE = re.compile(_FLAG + r"(?=[,.;:)]{0,2}(?:\s|$))")
 _NO_VALUES = frozenset(("says", "if", "with", "to", "or", "and", "plans"))
 
 
@@ -33,7 +33,7 @@ def rows_without(unwanted: Collection[int], read: Sequence[range]) -> str:
     for span in read or [ALL_ROWS]:
         gaps = [span.start - 1, *sorted(row for row in set(unwanted) if row in span), span.stop]
         spans += [(gap + 1, after - 1) for gap, after in pairwise(gaps) if after > gap + 1]
-    return flag("rows", ",".join(f"{first}-{last if last < ALL_ROWS[-1] else ''}" for first, last in spans))
+    return flag("rows", ",".join(f"{a}-" if b == ALL_ROWS[-1] else str(a) if a == b else f"{a}-{b}" for a, b in spans))
 
 
 def choices_in(message: str) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -96,7 +97,9 @@ def along_one_side(table: Table, reading: Reading, stocks: Sequence[Any] = ()) -
 
 def doubt_stocks_as_orders(orders: Table, stocks: Sequence[Any], unit: str, reading: Reading) -> None:
     """A later table or heading under which every piece is a whole stock most likely lists the stocks."""
-    groups = [list(group) for _, group in groupby(orders.records, lambda record: (record.block, record.heading))]
+    again = sorted(row for found in orders.findings for row, what in found.rows.items() if what == "the header again")
+    parts = groupby(orders.records, lambda record: (record.block, record.heading, bisect(again, record.row)))
+    groups = [list(group) for _, group in parts]
     if len(groups) < 2 or reading.rows:
         return
     whole = {tuple(sorted(in_millimetres([stock], unit))) for stock in stocks}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
+from statistics import median_high
 from typing import Any
 
 from attrs import define
@@ -44,7 +45,9 @@ class Block:
 
     def numeric(self) -> set[int]:
         """The indexes of the columns of numbers."""
-        rows = self.data()
+        counted = [(sum(map(is_number, row)), row) for row in self.data()]
+        usual = median_high([count for count, _ in counted] or [0])
+        rows = [row for count, row in counted if 2 * count > usual]
         columns = range(max(map(len, rows), default=0))
         return {i for i in columns if mostly([row[i] if i < len(row) else "" for row in rows], is_number)}
 

@@ -129,6 +129,13 @@ def cuttable(value: Any) -> str | None:
     return f"{math.floor(amount * steps + Fraction(1, 1000)) / steps}{found[2]}"
 
 
+def without_noun(cell: Any) -> Any:
+    """The count in "2 darn", whatever its language, unless the word is a length or a weight."""
+    found = re.fullmatch(r"([0-9]+) ?([^\W\d]{1,12})\.?", cell) if isinstance(cell, str) else None
+    measures = vocabulary.WEIGHTS | vocabulary.OTHER_LENGTHS
+    return found[1] if found and not unit_named(found[2]) and found[2].lower() not in measures else cell
+
+
 def with_unit(value: Any, unit: str) -> Any:
     """A bare number with its column's unit."""
     bare = not isinstance(value, str) or value[-1:].isdigit()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
@@ -12,7 +13,7 @@ from attrs import Factory, define
 from cutwright.basics.errors import InputError
 from cutwright.fields.measures import unit_named
 from cutwright.fields.source import quoted
-from cutwright.io.tables import vocabulary
+from cutwright.io.tables import trade_words, vocabulary
 from cutwright.io.tables.advice import column_flag
 from cutwright.io.tables.blocks import Block
 from cutwright.io.tables.grid import Reading
@@ -27,7 +28,7 @@ from cutwright.io.tables.headers import (
     sides_named,
     words,
 )
-from cutwright.io.tables.values import NOTHING, has_sides, is_number, is_numeric, mostly, numbers_rows
+from cutwright.io.tables.values import NOTHING, has_sides, is_number, is_numeric, mostly, numbers_rows, roughly
 
 Vocabulary = Mapping[str, Sequence[frozenset[str]]]
 HEADINGS = "headings"
@@ -164,7 +165,8 @@ def _find_missing_sizes(columns: Columns, claims: _Claims, name: str, flat: bool
     sided = [index for index in numeric if mostly(columns.cells(index), has_sides)]
     if lacking():
         named = [i for i in sided if sides_named(columns.headers[i]) or mentions(columns.headers[i], "size", True)]
-        claims.claim("size", named, name)
+        alone = flat and len(sided) == 1 and fields.keys().isdisjoint(SIZES)
+        claims.claim("size", named or sided * alone, name)
     plain = [index for index in numeric if index not in sided and not numbers_rows(columns.cells(index))]
     for field in ("length", "width", "height", "size"):
         if lacking():
@@ -256,10 +258,24 @@ def _without_header(block: Block, known: Vocabulary, reading: Reading, flat: boo
         fields = [*named, *["size" if re.search("[xX×]", str(cells[0])) else "width", "quantity"][:leading]]
     else:
         return columns
+    if "quantity" in known and not _are_likely(fields, columns, reading):
+        return columns
     fields = ["available" if field == "quantity" and field not in known else field for field in fields]
     reading.notes.append(f"{grid.name}: there is no header, so the columns were taken as {', '.join(fields)}.")
     columns.fields = {field: index for index, field in enumerate(fields)}
     return columns
+
+
+def _are_likely(fields: Sequence[str], columns: Columns, reading: Reading) -> bool:
+    """Whether bare columns could be these: not if a count stands where a size should, or a thickness for the count."""
+    numbers = {field: list(map(roughly, columns.cells(index))) or [0] for index, field in enumerate(fields)}
+    counts, after = numbers.get("quantity", [0]), numbers.get("material", [math.nan])
+    for sizes in (numbers[field] for field in ("length", "width") if field in numbers):
+        if all(size % 1 == 0 for size in sizes) and 100 * max(sizes) < reading.room and min(counts) > 5 * max(sizes):
+            return False
+    gauges = trade_words.BOARD_THICKNESSES
+    thick = gauges.issuperset(counts) and not trade_words.CARCASS_THICKNESSES.isdisjoint(counts)
+    return not (thick and all(number % 1 == 0 for number in after) and not gauges.issuperset(after))
 
 
 def _is_title(row: Sequence[Any], data: Sequence[Any]) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,6 +39,8 @@ class Reading:
     doubts: list[Doubt] = Factory(list)
     findings: list[Finding] = Factory(list)
     sheets: list[str] = Factory(list)
+    room: Fraction | int = 0
+    """The stocks' greatest size as it is written, once they are known."""
     columns_found: set[str] = Factory(set)
     dropped: dict[str, list[int]] = Factory(dict)
     """The places among the orders, and the stocks, of rows that were left out for their faults."""
@@ -57,7 +60,7 @@ class Reading:
         return self.uploads[path.name]
 
     def note_rows(self, name: str, rows: Sequence[int], what: str) -> None:
-        if rows:
+        if rows := list(dict.fromkeys(rows)):
             self.notes.append(f"{name}, row{'s' * (len(rows) > 1)} {listed([str(row) for row in rows], 8)}: {what}.")
 
 

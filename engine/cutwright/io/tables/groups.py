@@ -16,8 +16,10 @@ from cutwright.io.tables.material_names import header_role, is_material, names_m
 from cutwright.io.tables.table import Spare, Table
 from cutwright.io.tables.values import NOTHING, has_sides, is_number, is_numeric, roughly
 
-_CODE = re.compile(r"(?=.*\d)(?=.*[^\W\d])[\w./ -]{2,30}")
+_CODE = re.compile(r"(?=.*\d\d)(?=.*[^\W\d])[\w./ -]{3,30}")
 _DATE = re.compile(r"\d+[-./]\d+[-./]\d+|\d\d?:\d\d")
+_MAYBE_EVEN_SO = trade_words.MAYBE - {"sheet", "board", "panel", "code", "codigo", "codice", "kod"}
+"""Beside a harmless word these still count, as in "Bar no". "Sheet no" and "Job code" do not."""
 _MOST_JUDGED = 300
 
 
@@ -110,9 +112,10 @@ class _Judge:
             return None
         harmless = says(said, trade_words.HARMLESS | trade_words.MEASURES) or spare.header.remark
         maybe = says(said, trade_words.MAYBE)
+        unknown = not (self.table.english and said.isascii())
         if all(is_material(value, self.bars) for value in seen):
             return "material", not harmless and not (self.named and maybe)
-        if harmless and not says(said, trade_words.MAYBE - {"sheet", "board", "panel"}):
+        if harmless and not says(said, _MAYBE_EVEN_SO):
             return None
         if any(is_flag(value) and not value.isdigit() for value in seen) or any(map(_DATE.match, seen)):
             return None
@@ -120,22 +123,22 @@ class _Judge:
         if sum(names_material(value, self.bars) for value in seen) >= 0.7 * len(seen):
             return "material", few and not self.named
         if all(map(is_number, seen)):
-            return self._by_numbers(sorted(map(roughly, seen)), few, maybe)
+            return self._by_numbers(sorted(map(roughly, seen)), few, maybe, unknown)
         coded = all(_CODE.fullmatch(value) and len(value.split()) < 4 for value in seen)
-        likely = maybe or (coded and not self.table.english) if self.named else maybe or coded or not self.table.english
+        likely = maybe or ((coded and unknown) if self.named else (coded or unknown))
         return ("material", False) if few and likely else None
 
-    def _by_numbers(self, numbers: list[float], few: bool, maybe: bool) -> tuple[str, bool] | None:
+    def _by_numbers(self, numbers: list[float], few: bool, maybe: bool, unknown: bool) -> tuple[str, bool] | None:
         counting = numbers == list(range(int(numbers[0] > 0), len(numbers) + int(numbers[0] > 0)))
         if counting:  # cabinets 1, 2 and 3
             return None
         boards = self.kind == "sheet" and trade_words.BOARD_THICKNESSES.issuperset(numbers) and numbers[-1] >= 12
         if boards and (few or len(numbers) < 4):
-            return "thickness", not self.table.english and not trade_words.CARCASS_THICKNESSES.isdisjoint(
-                numbers
-            ) and numbers[-1] - numbers[0] > 1
-        gauges = all(number * 20 % 1 == 0 for number in numbers)
-        return ("thickness", False) if few and gauges and (maybe or not self.table.english) else None
+            usual = not trade_words.CARCASS_THICKNESSES.isdisjoint(numbers) and numbers[-1] - numbers[0] > 1
+            return "thickness", unknown and usual
+        gauges = all(round(number * 100, 6) % 5 == 0 for number in numbers)
+        parted = any(number % 1 for number in numbers) and numbers[-1] < 50
+        return ("thickness", False) if few and gauges and (maybe or unknown or parted) else None
 
     def headings(self) -> list[str]:
         """Of the headings over each record: those that name a material if every record has one, or else all."""
@@ -150,15 +153,24 @@ class _Judge:
     def _heads_material(self, text: str) -> bool:
         label, colon, _ = text.partition(":")
         thick = re.search(r"(?<![\d.,x])\d\d?(?:[.,]\d)? ?(?:mm|мм)\b|\b\d/\d+ ?(?:\"|in)", text)
-        return bool(thick or (colon and header_role(words(label))) or names_material(text, self.bars))
+        return (
+            bool(thick or (colon and header_role(words(label))))
+            or names_material(text, self.bars)
+            or is_material(text, self.bars)
+        )
 
     def by_headings(self, values: Sequence[str], stocks: bool) -> tuple[str, bool] | None:
         seen = _distinct(values)
         if len(seen) < 2:
             return None
         paths = {record.heading for record in self.table.records if record.heading}
-        named = sum(any(map(self._heads_material, path)) for path in paths)
-        if 2 * named >= len(paths):
+        named = [path for path in paths if any(map(self._heads_material, path))]
+        if self.table.title in paths and not set(named) - {self.table.title}:
+            paths, named = paths - {self.table.title}, []
+        if len(paths) < 2:
+            return None
+        pure = sum(any(is_material(text, self.bars) for text in path) for path in named)
+        if len(named) == len(paths) or 2 * pure >= len(paths):
             return "material", not self.named
         if stocks or self.named or all(says(words(value), trade_words.HARMLESS) for value in seen):
             return None
@@ -171,7 +183,8 @@ class _Judge:
             return []
         labels = [re.sub(r" \(\d+\)$", "", str(record.get("id", ""))) for record in self.table.records]
         seen = _distinct(labels)
-        if all(is_material(label, self.bars) for label in seen):
+        coded = says(words(self.table.names["label"]), trade_words.MAYBE) and len(seen) <= 0.8 * len(labels)
+        if coded or all(is_material(label, self.bars) for label in seen):
             return labels
         return [section_in(label) or "" for label in labels] if self.bars and all(map(section_in, seen)) else []
 

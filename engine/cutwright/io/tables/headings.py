@@ -8,8 +8,8 @@ from typing import Any
 from cutwright.io.tables import vocabulary
 from cutwright.io.tables.grid import Grid
 from cutwright.io.tables.headers import words
-from cutwright.io.tables.material_names import header_role, names_material
-from cutwright.io.tables.values import is_blank, is_number, is_numeric, is_valueless
+from cutwright.io.tables.material_names import header_role, is_material, names_material
+from cutwright.io.tables.values import is_blank, is_number, is_numeric, is_valueless, roughly
 
 Heading = tuple[str, ...]
 """The headings that a row stands under, the outermost first."""
@@ -29,6 +29,8 @@ def heading_in(row: Sequence[Any], numeric: Collection[int]) -> str | None:
         if text.startswith("#") and text.lstrip("#")[:1] == " ":
             return f"{text}, {value}"
         labelled = text.endswith(":") or (words(text) in ("material", "thickness") and isinstance(value, str))
+        if len(numeric) > 1 and not is_numeric(text) and is_material(text, bars=False):
+            return f"{text} {value}" if is_number(value) and roughly(value) < 100 else text
         sound = not is_number(value) or header_role(words(text)) is not None
         return f"{text} {value}" if labelled and sound and words(value) not in vocabulary.ORDER_HEADERS else None
     if is_numeric(text) and filled[0][0] in numeric:

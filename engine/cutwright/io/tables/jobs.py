@@ -33,7 +33,8 @@ def orders_and_stocks(
     for block in blocks:
         if block.holds != ORDERS and not any(block is read for read in listed_here):
             _skip(block, reading)
-    flat = assumptions.are_sheets([*_records(tables, reading), *others])
+    stocks = [*_records(tables, reading), *others]
+    flat, reading.room = assumptions.are_sheets(stocks), max((size for size, _ in units.sizes_of(stocks)), default=0)
     orders = read_table([block for block in blocks if block.holds == ORDERS], reading, flat=flat, single=single)
     unread = [quoted(g.title) for g in grids if g is not grid and g.rows and all(g.name != t.name for t in tables)]
     if unread:
@@ -57,7 +58,7 @@ def job_of(name: str, orders: Table, tables: list[Table], others: list[Any], rea
     if reading.unit:
         units.check_given_unit(orders, stocks, reading)
     else:
-        own = units.own_unit(orders) or (None if orders.unitless else units.unit_by_sense(orders, stocks, reading))
+        own = units.unit_by_sense(orders, units.own_unit(orders), stocks, reading)
     unit = reading.unit or units.settle_unit(orders, own, stocks, reading)
     assumptions.doubt_stocks_as_orders(orders, stocks, unit, reading)
     records = [InUnit(record, own) for record in orders.records] if own and own != unit else orders.records

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from itertools import combinations
+from operator import mul
 from statistics import median
 from typing import Any
 
@@ -21,13 +23,13 @@ from cutwright.io.tables.material_names import header_role, says
 from cutwright.io.tables.values import has_sides, is_number, mostly, numbers_rows, roughly, whole
 
 _COUNTED = re.compile(r"(?:[x×] ?)?([0-9]+)(?:[.,]0+)?(?: ?[^\W\d]{1,6}\.?)?")
+_NO_COUNTS = vocabulary.ORDER_HEADERS["length"][1] | {"price", "cost", "area", "volume", "angle"}
 
 
 def check_sizes(block: Block, columns: Columns, reading: Reading, flat: bool) -> None:
-    """Raises InputError if there is no column of sizes or, where the stocks are sheets, only one size."""
-    grid, fields = block.grid, columns.fields
-    have = [field for field in SIZES if field in fields]
-    if not have:
+    """Raises InputError if there is no column of sizes. `flat` says that the stocks are sheets."""
+    grid = block.grid
+    if columns.fields.keys().isdisjoint(SIZES):
         counts = [sum(cell != "" for cell in row) for row in grid.rows[:HEADER_ROWS]]
         if not any(counts):
             raise InputError(f"{grid.name}: the table is empty.")
@@ -38,8 +40,14 @@ def check_sizes(block: Block, columns: Columns, reading: Reading, flat: bool) ->
             f"{grid.name}, row {index + 1}: no column is headed {' or '.join(asked or ['width', 'length'])}; "
             f"the row has {cells}. Say which is which, by header or by number{_proposal(columns, flat)}"
         )
+
+
+def check_second_size(block: Block, columns: Columns, reading: Reading) -> None:
+    """For orders whose stocks are sheets. Raises InputError if they have only one size."""
+    grid, fields = block.grid, columns.fields
+    have = [field for field in SIZES if field in fields]
     single = len(have) == 1 and not columns.spread and not any(map(has_sides, columns.cells(fields[have[0]])))
-    if flat and single and reading.kind in (None, "sheet") and columns.sample:
+    if single and reading.kind in (None, "sheet") and columns.sample:
         other = "width" if have[0] in ("length", "height") else "length"
         flags = [column_flag("width", columns.name(fields["size"]))] if have == ["size"] else []
         flags += [column_flag(other, columns.name(index)) for index in _sizes(columns)[:1]]
@@ -102,12 +110,21 @@ def _counts(columns: Columns, rows: int = 0) -> list[int]:
         if header.words in vocabulary.NO_QUANTITY or unit_named(header.remark) or _is_weight(header):
             continue
         hinted = says(header.words, vocabulary.COUNT_HINTS) or header.remark.lower() in vocabulary.PIECES
-        if not hinted and (header_role(header.words) or mentions(header, "length") or mentions(header, "width")):
+        if not hinted and (header_role(header.words) or mentions(header, "width") or says(header.words, _NO_COUNTS)):
             continue
-        gauge = min(counts) > 9 and set(counts) <= trade_words.BOARD_THICKNESSES
+        hinted = hinted or header.words.startswith("no of")
+        gauge = max(counts) > 14 and set(counts) <= trade_words.BOARD_THICKNESSES
         named = says(header.words, trade_words.HARMLESS)
         found.append((numbers_rows(cells), not hinted, gauge, named, median(counts) > 99, -index, index))
-    return [index for *_, index in sorted(found)]
+    ranked = [index for *_, index in sorted(found)]
+    return sorted(ranked, key=lambda index: not _is_product(index, ranked[:6], columns))
+
+
+def _is_product(index: int, others: Sequence[int], columns: Columns) -> bool:
+    """A schedule may give the number of members, the number in each, and their product."""
+    counts = {i: [_count_in(cell) or 0 for cell in columns.cells(i)] for i in {index, *others}}
+    factors = [counts[i] for i in others if counts[i] != counts[index]]
+    return any(list(map(mul, first, second)) == counts[index] for first, second in combinations(factors, 2))
 
 
 def _is_weight(header: Header) -> bool:
@@ -149,7 +166,7 @@ def _ask_for_quantity(place: str, columns: Columns) -> None:
         counts += [named] * (all(numbers) and numbers != sorted(set(numbers)))  # "No." is a count on some lists
     weights = [
         index
-        for index in columns.spare()
+        for index in (*columns.spare(), *(i for field, i in columns.fields.items() if field in ("id", "value")))
         if mostly(cells := columns.cells(index), is_number)
         and (_is_weight(columns.headers[index]) or mostly(cells, _in_weights))
     ]
@@ -162,9 +179,12 @@ def _ask_for_quantity(place: str, columns: Columns) -> None:
         name, number = columns.name(counts[0]), counts[0] + 1
         by_number = "" if name == str(number) else f" (by number, {column_flag('quantity', number)})"
         weight = f" The weight in {_shown(columns, weights[0])} cannot stand for it." if weights else ""
+        others = "".join(
+            f"if it is {_shown(columns, i)}, {column_flag('quantity', columns.name(i))}; " for i in counts[1:3]
+        )
         raise InputError(
             f"{place}: no column is headed quantity.{weight} If it is {_shown(columns, counts[0])}, "
-            f"give {column_flag('quantity', name)}{by_number}; {singly}"
+            f"give {column_flag('quantity', name)}{by_number}; {others}{singly}"
         )
     if not any(says(header.words, trade_words.ENGLISH) for header in columns.headers):
         for index in columns.spare():

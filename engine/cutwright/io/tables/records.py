@@ -15,7 +15,7 @@ from cutwright.io.tables.columns import HEADINGS, Columns, find_columns
 from cutwright.io.tables.grid import Finding, Reading
 from cutwright.io.tables.headers import SIZES, header_of
 from cutwright.io.tables.material_names import says
-from cutwright.io.tables.questions import check_quantity, check_sizes
+from cutwright.io.tables.questions import check_quantity, check_second_size, check_sizes
 from cutwright.io.tables.row_reader import RowReader
 from cutwright.io.tables.rows import Row, data_rows
 from cutwright.io.tables.table import Entry, Spare, Table
@@ -35,12 +35,13 @@ def read_table(
         finding = open_finding(block, STOCKS if stocks else ORDERS, reading)
         columns = find_columns(block, vocabulary.STOCK_HEADERS if stocks else vocabulary.ORDER_HEADERS, reading, flat)
         _tell(finding, columns)
-        check_sizes(block, columns, reading, flat=False)
+        check_sizes(block, columns, reading, flat)
         rows = data_rows(block, columns, reading, finding)
         columns.sample = [row for _, row in rows[:200]]
         _settle_fields(table.name, columns, rows, reading, flat)
         _tell(finding, columns)
-        check_sizes(block, columns, reading, flat)
+        if flat:
+            check_second_size(block, columns, reading)
         if not stocks and not single and rows:
             check_quantity(table.name, f"{table.name}, row {(block.header or 0) + 1}", columns, reading)
         reader = RowReader(block, columns, rows, reading, finding)
@@ -53,6 +54,8 @@ def read_table(
     if not table.records:
         reading.faults.check()
         raise InputError(f"{table.name}: the table has no {'stocks' if stocks else 'orders to cut'}.")
+    if len(blocks) == 1 and "the header again" not in table.findings[0].rows.values():
+        table.title = blocks[0].heading()
     if numbered:
         _number_repeats(table.records, table.name, reading)
     return table
@@ -80,7 +83,7 @@ def _describe(table: Table, columns: Columns, extra: dict[str, int]) -> None:
         return "material" if index in columns.materials else "attribute" if index in columns.attributes else None
 
     units = (unit_named(columns.headers[index].remark) for field, index in columns.fields.items() if field in SIZES)
-    table.unit = table.unit or next(filter(None, units), None)
+    table.unit = table.unit or columns.unit or next(filter(None, units), None)
     table.names |= {field: columns.name(index) for field, index in columns.fields.items()}
     table.chosen |= columns.chosen
     table.english |= any(says(header.words, trade_words.ENGLISH) for header in columns.headers)

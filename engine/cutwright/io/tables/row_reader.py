@@ -14,7 +14,7 @@ from cutwright.fields.source import Refusal, key_of, listed, quoted
 from cutwright.io.tables import vocabulary
 from cutwright.io.tables.advice import column_flag, rows_without
 from cutwright.io.tables.blocks import STOCKS, Block
-from cutwright.io.tables.cells import COUNTS, MONEY, RECALCULATE, Marks, cuttable, flag, sides, with_unit
+from cutwright.io.tables.cells import COUNTS, MONEY, RECALCULATE, Marks, cuttable, flag, sides, with_unit, without_noun
 from cutwright.io.tables.columns import Columns
 from cutwright.io.tables.dates import Dates
 from cutwright.io.tables.grain import ACROSS, grain_of
@@ -89,7 +89,7 @@ class RowReader:
             try:
                 record = self._record(number, row, path)
             except _Skip as skip:
-                self.finding.rows[number] = re.sub("^being ", "", str(skip))
+                self.finding.rows[number] = f"skipped, {skip}"
                 self.remarks[f"skipped, {skip}"].append(number)
                 continue
             if record is None:
@@ -106,7 +106,7 @@ class RowReader:
         record = Entry(place=f"{self.grid.name}, row {number}")
         record.row, record.heading, record["attributes"] = number, self.headings[number - 1], {}
         fields, faults = self.columns.fields, list[tuple[int, str, Refusal]]()
-        self.unit = self.columns.unit
+        self.unit = None
         for field in self.order:
             if row[fields[field]] not in NOTHING:
                 try:
@@ -187,7 +187,9 @@ class RowReader:
     def _number(self, cell: Any, field: str, row: int) -> Any:
         remark = self.columns.headers[self.columns.fields[field]].remark
         unit = unit_named(remark) or (remark if remark.lower() in vocabulary.OTHER_LENGTHS else "")
-        unit = unit or (self.unit or "" if field in SIZES else "")
+        unit = (self.columns.unit or unit or self.unit or "") if field in SIZES else unit
+        if field == "quantity" and field in self.columns.chosen:
+            cell = without_noun(cell)
         value = self.marks.number(cell, field, unit or self.reading.unit, self.ragged[field])
         if field in MONEY:
             per = re.search("(?:/|per ) ?(m2?|m²|mm2?|cm2?|ft2?|in2?|sq ?ft)$", remark.lower())

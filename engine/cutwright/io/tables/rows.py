@@ -19,6 +19,7 @@ from cutwright.io.tables.columns import Columns
 from cutwright.io.tables.grid import Finding, Grid, Reading
 from cutwright.io.tables.headers import SIZES, words
 from cutwright.io.tables.headings import Heading, heading_in, is_total, subject_of
+from cutwright.io.tables.material_names import says
 from cutwright.io.tables.values import is_blank, is_numeric, is_valueless, roughly, whole
 
 Row = tuple[int, Sequence[Any]]
@@ -49,6 +50,9 @@ def data_rows(block: Block, columns: Columns, reading: Reading, finding: Finding
         finding.rows[rows[0][0]] = "units"
         reading.note_rows(grid.name, [rows.pop(0)[0]], "taken as units")
 
+    figures = _figures_below(rows, columns)
+    skipped["a summary"] = [number for number, _ in rows[len(rows) - figures :]]
+    del rows[len(rows) - figures :]
     sieve = _Sieve(columns, rows)
     kept: list[Row] = []
     for number, row in rows:
@@ -66,13 +70,31 @@ def data_rows(block: Block, columns: Columns, reading: Reading, finding: Finding
             kept.append((number, row))
         else:
             skipped[what].append(number)
-    for what, numbers in skipped.items():
+    for what, numbers in sorted(skipped.items(), key=lambda entry: sorted(entry[1])):
+        numbers.sort()
         finding.rows |= dict.fromkeys(numbers, what)
         reading.note_rows(grid.name, numbers, f"skipped, being {what}")
     doubtful = "read as an order, though it adds up the rows above. If it is a total, delete it"
     reading.note_rows(grid.name, sieve.doubtful, doubtful)
     reading.note_rows(grid.name, [number for number, _ in kept if number in grid.hidden], "hidden, but read")
     return kept
+
+
+def _figures_below(rows: Sequence[Row], columns: Columns) -> int:
+    """How many of the last rows are figures about the orders, such as "Total length | 1900" and "Waste | 4100"."""
+    needed = [index for field, index in columns.fields.items() if field in (*SIZES, "quantity")]
+    count = 0
+    for taken, (number, row) in enumerate(reversed(rows[1:]), 1):
+        filled = [cell for cell in row if cell != ""]
+        if len(filled) > 3 or is_numeric(filled[0]) or (len(needed) > 1 and all(is_numeric(row[i]) for i in needed)):
+            break
+        total, apart = is_total(filled[:1]), rows[-taken - 1][0] < number - 1
+        named = total or says(words(filled[0]), vocabulary.FIGURES)
+        if len(needed) == 1 and is_numeric(row[needed[0]]) and not named:
+            break  # with one column, an order looks just like a figure
+        if named and (apart or total) and any(map(is_numeric, filled)) and (taken > 1 or is_numeric(row[needed[0]])):
+            count = taken
+    return count
 
 
 def _same(row: Sequence[Any], header: Sequence[Any]) -> bool:

@@ -44,6 +44,8 @@ class Table:
     """The fields that the caller mapped, to a column or to none."""
     spares: dict[str, Spare] = Factory(dict)
     """By the name of the attribute that holds each. The key "" is for the headings."""
+    title: Heading = ()
+    """What stands above a header that is not given again, and so may be about the whole table."""
     english: bool = False
     unitless: bool = False
     """Whether its sizes are abstract, as a benchmark's are."""

@@ -34,6 +34,7 @@ HEADERS = {
 THICKNESS_SHORT = word_set("t, th, d, e, s, ep, esp, sp, gr, tl, deb, dik, tj, т, st")
 MAYBE = word_set(
     "finish, coating, surface, laminate, veneer, temper, treatment, board, sheet, panel, plate, paper, glass, fabric,"
+    "bar, rebar, wall, article, artikel, articulo, articolo, code, codigo, codice, kod,"
     "product, sku, oberflache, platte, sorte, finition, panneau, acabado, tablero, chapa, finitura, pannello, plyta"
 )
 EDGES = word_set(
@@ -52,9 +53,11 @@ HARMLESS = word_set(
     "subassembly, component, furniture, group, category, batch, lot, phase, stage, step, priority, urgent, rush,"
     "status, date, due, week, day, month, year, time, shift, delivery, truck, route, pallet, box, package, stack,"
     "drawing, dwg, rev, revision, page, layer, instance, badges, operation, machining, holes, grooving, drilling, cnc,"
+    "wo, so, window, door, opening, department, dept, bay, area, member, elevation, model no,"
     "angle, mitre, miter, cut, end, side, hand, operator, machine, profit, core, barcode,"
     "bemerk*, notiz*, hinweis*, kommentar*, beschreib*, bezeichn*, kunde*, raum, zimmer, auftrag*, projekt*, schrank*,"
     "korpus, baugruppe, bauteil, kommission, datum, termin*, woche, kw, prioritat, verwendung, seite, winkel, gehrung,"
+    "ort, gruppe, mobel, tour, etage, lieu, ensemble, groupe, zone, ubicacion, grupo, zona, gruppo, groep, grupa,"
     "remarque*, observ*, designation, repere, meuble, caisson, chantier, commande, projet, semaine, priorite, local,"
     "nota*, comentario*, obs, pedido, proyecto, projeto, obra, mueble, movel, modulo, ambiente, fecha, data, semana,"
     "prioridad*, uso, ordine, commessa, stanza, mobile, opmerking*, omschrijving, klant, ruimte, kast, kund, rum,"
@@ -62,13 +65,16 @@ HARMLESS = word_set(
     "zakaznik, zakazka, napomena, kupac, aciklama, musteri, oda, megjegyzes, примеч*, приміт*, коммент*, заказ*,"
     "клиент*, изделие, поз, дата, 备注*, 備考*, 客户*, 订单*, 房间*, 비고"
 )
-ENGLISH = word_set("width, length, height, size, dimensions, quantity, qty, pcs, count, copies, pieces")
+ENGLISH = word_set(
+    "width, length, height, size, dimensions, quantity, qty, pcs, count, copies, pieces, w, q, len, label, part"
+)
 """Under these, a table's other headers are English too, and one that is not known here is seldom a material."""
 
 MATERIALS = word_set(
     "mdf, hdf, osb, mfc, hpl, ply, plywood, chipboard, particleboard, hardboard, blockboard, melamine, laminate,"
     "veneer, oak, ash, birch, beech, maple, walnut, cherry, pine, spruce, fir, larch, cedar, poplar, teak, mahogany,"
     "spf, steel, stainless, aluminium, aluminum, alu, brass, copper, acrylic, pmma, polycarbonate, hdpe, pvc, glass,"
+    "float, esg, vsg, tempered, toughened, laminated,"
     "mirror, kraft, testliner, spanplatte*, sperrholz*, multiplex, tischlerplatte, eiche*, buche, birke*, ahorn,"
     "nussbaum, fichte, kiefer, larche, stahl, edelstahl, glas, contreplaque, agglomere, melamine, chene, hetre, sapin,"
     "noyer, acier, inox, verre, melamina, aglomerado, contrachapado, compensado, mdp, roble, pino, nogal, haya, acero,"

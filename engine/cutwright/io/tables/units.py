@@ -51,7 +51,8 @@ def own_unit(table: Table) -> str | None:
     common = "in" if set(units) == {"in", "ft"} else units.most_common(1)[0][0]
     bare = [math.log(amount) for amount, unit in sizes if not unit]
     shown = [math.log(amount * MILLIMETRES[unit]) for amount, unit in sizes if unit]
-    if not bare:
+    fractions = (str(record.get(side)) for record in table.records for side in ("width", "length"))
+    if not bare or (common == "in" and any("/" in text and text[-1].isdigit() for text in fractions)):
         return common
     # Beside 1.2 m, a bare 900 is in millimetres and a bare 0.9 is not: take what makes the sizes most alike.
     gap = sum(shown) / len(shown) - sum(bare) / len(bare)
@@ -79,19 +80,23 @@ def settle_unit(orders: Table, own: str | None, stocks: Sequence[Any], reading: 
     return unit
 
 
-def unit_by_sense(orders: Table, stocks: Sequence[Any], reading: Reading) -> str | None:
-    """The unit of a table that shows none, if millimetres would make specks of its pieces.
+def unit_by_sense(orders: Table, own: str | None, stocks: Sequence[Any], reading: Reading) -> str | None:
+    """The table's `own` unit or, if it shows none and millimetres would make specks of its pieces, a likelier one.
 
     Only a stock in metres puts that beyond doubt. Otherwise the plan will carry a warning.
     """
     sizes, given = [amount for amount, _ in sizes_of(orders.records)], list(sizes_of(stocks))
     shown = {unit for _, unit in given}
+    if own not in (None, "mm") or "unit" in orders.chosen or orders.unitless:
+        return own
     if not sizes or not given or min(sizes) <= 0 or shown <= {"in", "ft"}:
-        return None
+        return own
     longest, room = max(sizes), max(in_millimetres(stocks, "mm"))
     parted = any(size.denominator > 1 for size in sizes)
     units: list[str] = []
-    if longest * 1000 <= room and (longest < _LONGEST_IN_METRES or shown == {"m"}):
+    if own:  # a template's header may say mm over sizes that were typed in metres
+        units = ["m"] * (orders.unit == own and longest * 1000 <= room and longest < _LONGEST_IN_METRES and parted)
+    elif longest * 1000 <= room and (longest < _LONGEST_IN_METRES or shown == {"m"}):
         if longest < _LONGEST_IN_METRES and shown == {"m"}:
             return "m"
         if parted and longest < _LONGEST_IN_METRES:
@@ -113,7 +118,7 @@ def unit_by_sense(orders: Table, stocks: Sequence[Any], reading: Reading) -> str
                 f"stock of {float(room):g} mm. If that is so, give --unit mm; if not, give {others}."
             )
         )
-    return None
+    return own
 
 
 def _are_specks(orders: Table, stocks: Sequence[Any]) -> bool:

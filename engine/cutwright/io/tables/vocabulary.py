@@ -152,7 +152,9 @@ NOT_THE_PIECE = word_set(
     "holes, grooving, gesamt, totale, kante, chant"
 )
 """A header with one of these beside "width" or "quantity" is about something else."""
-COUNT_HINTS = word_set("num, number, amount, sets, nb, nbre, nombre, numero, need, needed, required, req, off")
+COUNT_HINTS = word_set(
+    "num, number, amount, sets, nb, nbre, nombre, numero, need, needed, required, req, off, bars, strips"
+)
 NO_QUANTITY = word_set("profit, gsm, year, week, line, row, priority, stack id, depth")
 WEIGHT = word_set(
     "weight, wt, wgt, tonnage, gewicht, poids, pds, peso, vikt, vekt, vægt, paino, waga, masa, hmotnost, vaha, tezina,"
@@ -176,6 +178,11 @@ SUMMARIES = word_set(
     "recapitulatif, resume, resumen, resumo, riepilogo, samenvatting, overzicht, sammanfattning, yhteenveto,"
     "podsumowanie, souhrn, rekapitulace, rekapitulacija, ozet, osszesites, сводка, итоги, підсумок, 汇总, 集計"
 )
+FIGURES = word_set(
+    "kerf, waste, offcut, yield, efficiency, utilisation, utilization, needed, required, stock, average, verschnitt,"
+    "schnittbreite, ausbeute, bedarf, chute, rendement, desperdicio, merma, perda, sfrido, odpad, отход, отходы"
+)
+"""With one of these, a label and a number below the orders is a figure about them."""
 NOT_CUT = word_set(
     "hardware, edge banding, edgebanding, edge, edging, accessory, accessoire, quincaillerie, chant, beschlag,"
     "beschlage, kante, kantenmaterial, umleimer, input hardware, input edging, input labour, input labor,"
