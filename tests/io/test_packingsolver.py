@@ -131,10 +131,18 @@ def test_trims_are_the_stocks_own(tmp_path):
     assert (trim.x_start, trim.x_end, trim.y_start, trim.y_end) == (10, 0, 0, 20)
 
 
-@pytest.mark.parametrize(("objective", "length"), [("open-dimension-y", 300), ("open-dimension-x", 800)])
-def test_an_open_dimension_is_a_roll(tmp_path, objective, length):
-    job = instance(tmp_path, "WIDTH,HEIGHT,COPIES,ORIENTED 400,300,2,1", objective=objective)
-    assert cutwright.solve(job, overrides={"search.effort": 0.2}).objective == length
+@pytest.mark.parametrize(
+    ("objective", "roll", "piece", "trimmed", "first_cut"),
+    [
+        ("open-dimension-y", (1000, 500), (400, 300, 2), "x_start", "along_length"),
+        ("open-dimension-x", (500, 1000), (300, 400, 2), "y_start", "along_width"),
+    ],
+)
+def test_an_open_dimension_is_a_roll(tmp_path, objective, roll, piece, trimmed, first_cut):
+    job = instance(tmp_path, ITEMS, "WIDTH,HEIGHT,LEFT_TRIM 1000,500,7", "number_of_stages,3", objective=objective)
+    (stock,) = job.stocks
+    assert (stock.roll, (stock.width, stock.length), sizes(job)[0]) == (True, roll, piece)
+    assert (getattr(stock.edge_trim, trimmed), resolve(job=job).sheet.first_cut) == (7, first_cut)
 
 
 def test_a_knapsack_counts_only_profit(tmp_path):
