@@ -15,6 +15,7 @@ from cutwright_corrugator import _lineup
 from cutwright_corrugator._lineup import Chain, CorrugatorJob, Prices
 from cutwright_corrugator.candidates import Candidates
 from cutwright_corrugator.flow import Flow, untrimmed
+from cutwright_corrugator.opening import Opening
 from cutwright_corrugator.rates import Rates
 from cutwright_corrugator.sequence import Block, Slot, line_up, tidy
 from cutwright_corrugator.shares import Share, by_grade, by_thread, share_out
@@ -43,7 +44,10 @@ class Planner:
         self.chains: list[Chain] = []
         self._jobs: dict[bool, tuple[int, CorrugatorJob]] = {}
         self._blocks: dict[tuple[tuple[int, int], ...], tuple[Block, dict[Slot, int]]] = {}
+        self._opening = Opening(self.rates)
         self.follow(untrimmed(self.rates))
+        if len(self._opening.unfinished) > 1:
+            self.candidates.add_among(self._opening.stock, self._opening.running, self.flow)
 
     def follow(self, flow: Flow) -> None:
         """Take prices from the flow, and from them the quantity of each order to aim for."""
@@ -61,12 +65,14 @@ class Planner:
 
     def job(self, *, hopeful: bool = False) -> CorrugatorJob:
         """Where a plugin may refuse any setup, only a `hopeful` job has those that have not passed the gate."""
-        cleared_only = self.context.vetoes and not hopeful
+        cleared_only = self.context.wary and not hopeful
         version, job = self._jobs.get(cleared_only, (None, None))
         if job is None or version != self.candidates.version:
             rates, problem, demand = self.rates, self.problem, self.problem.demand
             setups, run_costs = self.candidates.tables(cleared_only=cleared_only)
-            quantities = np.column_stack([rates.length, demand.low, demand.target, demand.high, self.goal])
+            setups[:, -1] &= ~np.isin(setups[:, 1:7:2], self._opening.dropped).any(axis=1)
+            ranges = demand.low, demand.target, demand.high
+            quantities = np.column_stack([rates.length, *ranges, self.goal, self._opening.marks()])
             charges = np.column_stack(
                 np.broadcast_arrays(rates.area, rates.overrun, rates.underrun, rates.shortage, rates.skip)
             )
@@ -138,7 +144,7 @@ class Planner:
 
     def vet(self, each: int) -> None:
         """Where a plugin may refuse any setup, take each order's `each` likeliest untried ones through the gate."""
-        if self.context.vetoes:
+        if self.context.wary:
             self.context.spend(1500 * len(self.candidates))
             for setup in self.candidates.untried(self.flow, each):
                 self.candidates.clear([setup])
@@ -183,12 +189,18 @@ class Planner:
     def _submit(self) -> None:
         mounts, setups = self.candidates.mounts, {}
         blocks: dict[int, list[Block]] = {}
+        head: Block = []
+        first = {mount for mount, each in enumerate(mounts) if self._mounted(*each)}
         for chain in sorted(self.chains, key=lambda chain: (mounts[chain.mount][::-1], min(chain.orders))):
             block, own = self._block(chain)
-            blocks.setdefault(chain.mount, []).append(block)
             setups.update(own)
+            if self._opening.opens(chain):
+                head, first = list(own), {chain.mount}
+            else:
+                blocks.setdefault(chain.mount, []).append(block)
+        opening, rest = self._opening.laid(head)
         runs = []
-        for slot, layout in line_up(self.problem, [(self._mounted(*mounts[m]), own) for m, own in blocks.items()]):
+        for slot, layout in [*opening, *line_up(rest, [(m in first, own) for m, own in blocks.items()])]:
             if (pattern := self.candidates.pattern(setups[slot], layout)) is None:  # refused in a later phase
                 self.chains = [c for c in self.chains if all(setup != setups[slot] for setup, _ in c.steps)]
                 return

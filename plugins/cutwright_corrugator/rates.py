@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cutwright.sdk import UNLIMITED, Floats, Ints, Problem, web_speed
+from cutwright.sdk import UNLIMITED, Carryover, Floats, Ints, Problem, web_speed
 from cutwright_corrugator.setups import Web, materials
 
 _PROHIBITIVE = 1000
@@ -45,6 +45,9 @@ class Rates:
         )
         outs = np.minimum(outs, problem.policy.limits.max_pieces or outs)
         allowed = np.array([tariff.allowed for tariff in tariffs]) & (demand.available >= problem.min_run)[:, None]
+        self.carryover = Carryover(problem)
+        if problem.history:
+            allowed &= [[not self.carryover.bars(stock, order) for order in orders] for stock in problem.stocks]
         self.caps: Ints = np.maximum(outs, 0) * allowed
         """The most outs of each order on each stock."""
         self.webs = Web.each(problem, zip(problem.stocks, self.caps, strict=True))

@@ -1,0 +1,51 @@
+"""The chain that must open a replanned line-up, because its orders were running when the locked runs ended."""
+
+from __future__ import annotations
+
+import numpy as np
+from attrs import evolve
+
+from cutwright.sdk import Ints, LaneLayout, Problem
+from cutwright_corrugator._lineup import Chain
+from cutwright_corrugator.rates import Rates
+from cutwright_corrugator.sequence import Block, Slot
+
+
+class Opening:
+    """Orders are by index. Without locked runs, every list is empty."""
+
+    def __init__(self, rates: Rates) -> None:
+        problem = self._problem = rates.problem
+        self.stock = problem.stock(problem.history[-1].pattern.stock).index if problem.history else 0
+        carried = [problem.order(order).index for order in rates.carryover.running]
+        carried = [i for i in carried if rates.caps[self.stock, i]]
+        self.unfinished = [i for i in carried if problem.demand.low[i]]
+        """These must all be in the first run."""
+        # Only one chain can come first, and that on the mount that is there.
+        self.running = carried if self.unfinished else [i for i in carried if self._is_mounted(i)][:1]
+        """These may be in the first run, or in none."""
+        self.dropped = [i for i in carried if i not in self.running]
+
+    def marks(self) -> Ints:
+        """By order, as `_lineup.make_job` takes them."""
+        marks = np.zeros(len(self._problem.orders), np.int64)
+        marks[self.running], marks[self.unfinished] = 1, 2
+        return marks
+
+    def opens(self, chain: Chain) -> bool:
+        return any(i in self.running for i in chain.orders)
+
+    def laid(self, slots: Block) -> tuple[list[tuple[Slot, LaneLayout]], Problem]:
+        """Its runs in this sequence, each with the lanes that move the fewest knives, and the problem after them."""
+        standing, laid = dict(self._problem.standing), []
+        for slot in slots:
+            before = standing.get(slot.stock.machine, frozenset())
+            moved = [len(knives - before) for knives in slot.knives]
+            at = moved.index(min(moved))
+            standing[slot.stock.machine] = slot.knives[at]
+            laid.append((slot, slot.layouts[at]))
+        return laid, evolve(self._problem, standing=standing) if slots else self._problem
+
+    def _is_mounted(self, i: int) -> bool:
+        stock, order = self._problem.stocks[self.stock], self._problem.orders[i]
+        return (stock.id, stock.source.material or order.source.material) in self._problem.mounted
