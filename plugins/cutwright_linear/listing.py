@@ -25,6 +25,7 @@ from cutwright.sdk import (
     lay_fill,
     priced_bound,
 )
+from cutwright_linear import cases
 from cutwright_linear.gating import through_the_gate
 
 _LISTING_WORK = 3e8
@@ -41,6 +42,7 @@ def rounds(context: Context, relaxation: Relaxation) -> Iterator[None]:
         return
     limit, work, last = 600, 1e8, None
     while True:
+        yield from cases.rounds(context, relaxation)
         with context.phase("pattern model"):
             settled, solved = _attempt(context, relaxation, limit, work)
         if settled or (solved is not None and solved == last):
@@ -53,6 +55,7 @@ def whole_rounds(context: Context, relaxation: Relaxation) -> Iterator[None]:
     """Like `rounds`, but only if the useful patterns are so few that the model may prove a plan the best."""
     work = 5e7
     while True:
+        yield from cases.rounds(context, relaxation)
         with context.phase("pattern model"):
             if _attempt(context, relaxation, _FEW, work, whole_only=True)[0]:
                 return
@@ -76,7 +79,7 @@ def _attempt(
     columns, least_left_out = _useful_columns(context, relaxation, limit)
     if whole_only and least_left_out < math.inf:
         return True, None
-    columns, faithful = through_the_gate(context, columns) if context.vetoes else (columns, True)
+    columns, faithful = through_the_gate(context, columns)
     known = {(column.stock, frozenset(column.pieces)) for column in columns}
     accepted = {len(columns) + at: pattern for at, pattern in enumerate(_extras(context, relaxation, known))}
     columns += [Column.of(problem, pattern) for pattern in accepted.values()]
@@ -88,7 +91,7 @@ def _attempt(
     context.judge_by(relaxation.prices)
     for at, count in (choice.counts or {}).items():
         stock = problem.stocks[columns[at].stock]
-        pattern = accepted.get(at) or context.admit(stock, lay_fill(problem, stock, columns[at].pieces))
+        pattern = accepted.get(at) or context.admit_any(stock, lay_fill(problem, stock, columns[at].pieces))
         if pattern is None:
             return False, None
         runs.append(Run(pattern, count))
@@ -125,9 +128,8 @@ def _useful_columns(context: Context, relaxation: Relaxation, limit: int) -> tup
         price = tariff.rough_base + relaxation.stock_prices.item(stock.index)
         caps = problem.demand.high // problem.min_run
         floor = price - gap - 1e-9 * abs(price) - 1e-12
-        task = partial(
-            best_fills, problem, stock, values, caps, floor=floor, limit=limit, refused=context.refused(stock)
-        )
+        refused = context.refused(stock) if context.wary else ()
+        task = partial(best_fills, problem, stock, values, caps, floor=floor, limit=limit, refused=refused)
         fills = context.run(task, _LISTING_WORK)
         context.spend(3000 * len(fills.found))
         for value, fill in fills.found:

@@ -78,7 +78,7 @@ class Packing:
             return True
         self._fewest, runs = stocks, []
         for fill, count in self._shared_out(cuts):
-            pattern = context.admit(self._stock, lay_fill(context.problem, self._stock, fill))
+            pattern = context.admit_any(self._stock, lay_fill(context.problem, self._stock, fill))
             if pattern is None:
                 return False
             runs.append(Run(pattern, count))

@@ -93,7 +93,7 @@ class Master:
         bound. Each of the `swaps` (i, j) says that a piece of order j can usually stand in for one of i: such dual
         cuts speed up the first rounds, and are then withdrawn. Pricing ends once the bound reaches `cutoff`, or after
         so many `rounds`. It ends with a `thorough` round if asked, which is the default for the whole demand.
-        In a job with several stocks, `least` says how many of each must be cut besides the fixed runs.
+        `least` says how many of each stock must be cut besides the fixed runs.
         """
         problem, lp = self._problem, self._lp
         whole = (demand is None or demand is problem.demand) and not fixed and least is None
@@ -101,6 +101,8 @@ class Master:
         if fixed:
             demand = demand.less(*problem.tally(fixed))
         least = np.zeros_like(demand.available) if least is None else least
+        if not self._rows.stock_rows and (least.any() or demand.available[0] != UNLIMITED):
+            self._rows.count_the_stock(self._columns)
         for k in sorted(set(least.nonzero()[0].tolist()).difference(self._idle)):
             self._idle[k] = lp.add_column(self._lacking, [(self._rows.stock_rows[k], 1)])
         self._rows.ask(demand, least)

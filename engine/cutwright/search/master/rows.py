@@ -107,6 +107,10 @@ class Rows:
                 model.set_row(self.stock_rows[k], least.item(k) or -math.inf, math.inf if most == UNLIMITED else most)
         self._demand, self._least = demand, least
 
+    def count_the_stock(self, columns: Sequence[int]) -> None:
+        """Give a job's only stock the row that it did not need so far, over these columns of patterns."""
+        self.stock_rows[0] = self._model.add_row(entries=[(column, 1) for column in columns])
+
     def limit_added_rows(self, limits: Sequence[float]) -> None:
         """Set what is left of each plugin's row."""
         self._limits = np.array(limits, float)
