@@ -61,10 +61,15 @@ class WhatIf:
         return prepare_layers(gather_layers(job or self.job, policy or self.policy, only=()), registry or self.registry)
 
     def solve(self, prepared: Prepared, keeping: Mapping[str, Any] | None = None) -> Plan:
-        """With the run `keeping` pinned. Raises InputError or NoPlanError."""
-        runs, pinned = ([*self._runs, keeping], [len(self._runs) + 1]) if keeping else (self._runs, [])
+        """With the run `keeping` somewhere in it. Raises InputError or NoPlanError."""
+        start: dict[str, Any] = {"locked": self.locked, "previous": {"runs": self._runs}}
+        if keeping and prepared.problem.kind.continuous:
+            # A corrugator makes each order in one go, so the line-up must grow from that run. It is taken as the next.
+            start = {"locked": [*self.locked, keeping]}
+        elif keeping:
+            start.update(previous={"runs": [*self._runs, keeping]}, pinned=[len(self._runs) + 1])
         with open_trail(None) as trail:
-            return Solve(prepared, locked=self.locked, previous={"runs": runs}, pinned=pinned).run(trail)
+            return Solve(prepared, **start).run(trail)
 
     def outcome(self, plan: Plan) -> Answer:
         """The difference is `proved` only if neither plan can be bettered."""
@@ -81,8 +86,11 @@ class WhatIf:
             return failure(error)
 
 
-def failure(error: Exception) -> Answer:
-    return {"cost": None, "difference": None, "proved": getattr(error, "proved", False), "fault": str(error)}
+def failure(error: InputError | NoPlanError) -> Answer:
+    """A search that merely found nothing would advise on settings and pins that whoever asks here never gave."""
+    proved = isinstance(error, InputError) or error.proved
+    fault = str(error).splitlines()[0] if proved else "none was found, but one may exist. Try a longer --time-limit."
+    return {"cost": None, "difference": None, "proved": proved, "fault": fault}
 
 
 def _run_of(record: Record, line: Mapping[str, Any]) -> Answer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -107,7 +108,7 @@ def _judged(
     try:
         if (layout := _laid_out(what_if, problem, stock, pieces, counts)) is None:
             raise VerificationError("no way was found to lay these pieces out on it")
-        pattern = make_pattern(problem, stock, layout, "p-asked")
+        pattern = make_pattern(problem, stock, _shortest(problem, stock, layout), "p-asked")
         if not (veto := veto_on(idle_search(problem, prepared.registry), pattern)):
             return pattern
         refuse(f'plugin "{veto.plugin}"', veto.reason)
@@ -142,6 +143,15 @@ def _laid_out(
     bare = what_if.prepare(policy=free).problem
     found = _priced(Prepared(bare, built_in), stock.id, counts) if bare.scale == problem.scale else None
     return found.layout if found else None
+
+
+def _shortest(problem: Problem, stock: ScaledStock, layout: Layout) -> Layout:
+    """A pricer lays pieces out on the longest sheet that a roll gives. A run with no length takes the least it can."""
+    if stock.source.roll:
+        with contextlib.suppress(VerificationError):
+            short = problem.kind.read_layout({"pieces": layout.to_dict(problem, stock)["pieces"]}, problem, stock)
+            return make_pattern(problem, stock, short, "").layout
+    return layout
 
 
 def _priced(prepared: Prepared, stock_id: str, counts: Mapping[str, int]) -> Pattern | None:
