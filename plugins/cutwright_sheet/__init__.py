@@ -22,10 +22,9 @@ def strategies() -> Iterator[Strategy]:
 def price_patterns(request: PricingRequest, context: Context) -> Offer | None:
     if context.problem.kind.name != "sheet":
         return None
-    from cutwright_sheet.pricing import free, guillotine
+    from cutwright_sheet.pricing import free
 
-    price = guillotine.price if context.problem.policy.sheet.cuts == "guillotine" else free.price
-    return price(request, context)
+    return free.price(request, context)
 
 
 def _auto(context: Context) -> None:

@@ -12,43 +12,43 @@ _Placed: TypeAlias = Sequence[int]
 _Cutting: TypeAlias = tuple[int, int, Sequence[_Placed]]
 """Sheet, count and pieces."""
 
-DEFECT: int
-
 class Flaw:
     def __init__(self, low: _Pair, high: _Pair, grade: int, /) -> None: ...
 
+class Member:
+    def __init__(self, order: int, size: _Pair, /) -> None: ...
+
 class Order:
     def __init__(
-        self, size: _Pair, turns: bool, grade: int, material: int, level: Sequence[int], gain: Sequence[float], /
-    ) -> None: ...
-
-class Rule:
-    def __init__(self, limit: int, penalty: float, groups: Sequence[int], /) -> None: ...
-
-class Stock:
-    def __init__(
         self,
-        source: int,
         size: _Pair,
-        available: int,
-        cost: float,
-        change: float,
-        remnant: float,
-        least_used: float,
-        piece: Sequence[float],
-        flaws: Sequence[Flaw],
-        rules: Sequence[Rule],
-        fixed: Sequence[_Pair],
+        turns: bool,
+        grade: int,
+        level: Sequence[int],
+        gain: Sequence[float],
+        members: Sequence[Member],
         /,
     ) -> None: ...
 
+class StockRules:
+    def __init__(self, table: NDArray[np.int64], unit: float, /) -> None: ...
+
+class Stretch:
+    def __init__(self, roll: bool, rate: float, width: int, ends: int, end_trim: int, supply: int, /) -> None: ...
+
+class Stock:
+    def __init__(
+        self, source: int, size: _Pair, available: int, cost: float, change: float, remnant: float, cycle: float,
+        least_used: float, stretch: Stretch, piece: Sequence[float], margin: Sequence[int], flaws: Sequence[Flaw],
+        rules: StockRules, fixed: Sequence[_Pair], /,
+    ) -> None: ...  # fmt: skip
+
 class Saw:
     def __init__(
-        self, guillotine: bool, trimming: bool, stages: int, first_axis: int, kerf: int, least_remnant: _Pair, /
-    ) -> None: ...
-
-class Refusal:
-    def __init__(self, stock: int, exact: bool, pieces: Sequence[_Pair], /) -> None: ...
+        self, guillotine: bool, trimming: bool, stages: int, first_axis: int, kerf: int, least_remnant: _Pair,
+        min_waste: int, max_crosscut: int, min_strip: int, max_strip: int, book: int, per_cut: float,
+        per_length: float, /,
+    ) -> None: ...  # fmt: skip
 
 class SheetJob:
     def __init__(
@@ -63,7 +63,8 @@ class SheetJob:
         max_runs: int,
         setup: float,
         shortage: bool,
-        refusals: Sequence[Refusal],
+        refused: Sequence[Sequence[_Pair]],
+        sets: bool,
         /,
     ) -> None: ...
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cutwright.sdk import UNLIMITED, Context
 from cutwright_sheet.bounds import programme
+from cutwright_sheet.geometry.kernel_job import stretches
 from cutwright_sheet.planning import listing, quantities, ruin_recreate, single
 from cutwright_sheet.planning.value_correction import counts_runs
 from cutwright_sheet.pricing import free
@@ -14,7 +15,7 @@ from cutwright_sheet.pricing import free
 _REPEATS = 4
 """From so many pieces an order on, patterns repeat enough for the LP to lead."""
 _MOST_ORDERS_FOR_LP = 150
-_MOST_PRICED = 40
+_MOST_PRICED, _ROUNDS_FOR_THE_SITE = 40, 3
 _MIXES = {"auto": 1000, "exact": 250_000}
 _POLISH_PER_PIECE, _MOST_POLISH, _POLISH_SHARE = 5e5, 4e7, 0.1
 
@@ -50,7 +51,9 @@ def _by_shape(context: Context) -> Iterator[_Search]:
         yield _Search(quantities.rounds(context), 1, 3e7 + 2e4 * orders**2)
         return
     yield _Search(recreation, 1)
-    if orders > _MOST_ORDERS_FOR_LP:
+    if orders > _MOST_ORDERS_FOR_LP or _is_one_length(context):
+        if context.site_proposes:
+            yield _Search(quantities.rounds(context), 0.1, 1e8)
         return
     if len(problem.stocks) > 1 or (counts_runs(problem) and repeats >= 2):  # the LP is good at choosing stocks
         yield _Search(quantities.rounds(context), 0.5, 1e8 + 1e5 * orders**2)
@@ -58,6 +61,13 @@ def _by_shape(context: Context) -> Iterator[_Search]:
     if problem.policy.sheet.cuts == "guillotine":
         yield _Search(programme.by_patterns(context), 0.4, 1e8 + 5e4 * orders**2)
     yield _Search(quantities.rounds(context), 0.25, 2e8 + 4e5 * orders**2)
+
+
+def _is_one_length(context: Context) -> bool:
+    """Whether every piece can go on one stretch of one stock, which leaves nothing for the LP to choose."""
+    problem, stock = context.problem, context.problem.stocks[0]
+    needed = sum(order.size * n for order, n in zip(problem.orders, problem.demand.high.tolist(), strict=True))
+    return len(problem.stocks) == 1 and stretches(context, stock) and 1.2 * needed <= stock.size
 
 
 def _by_proof(context: Context) -> Iterator[_Search]:
@@ -71,7 +81,8 @@ def _by_proof(context: Context) -> Iterator[_Search]:
 
 
 def _single_sheet(context: Context) -> Iterator[None]:
-    if context.problem.policy.sheet.cuts == "guillotine":
+    problem = context.problem
+    if problem.policy.sheet.cuts == "guillotine" and not any(free.is_awkward(problem, s) for s in problem.stocks):
         yield from single.rounds(context)
         return
     steps = single.rounds(context, free.search)
@@ -85,7 +96,11 @@ def _solve(context: Context, searches: Callable[[Context], Iterator[_Search]]) -
     polish = min(_MOST_POLISH, _POLISH_PER_PIECE * context.problem.demand.high.sum(dtype=float))
     failed = finished = False
     try:
-        plans.start()
+        try:
+            if context.site_proposes and len(context.problem.orders) <= _MOST_ORDERS_FOR_LP:
+                _ask_the_site(context)
+        finally:
+            plans.start()
         programme.by_counting(context)
         due = 10 * polish
         for _ in _in_turns(context, list(searches(context))):
@@ -103,6 +118,13 @@ def _solve(context: Context, searches: Callable[[Context], Iterator[_Search]]) -
             with context.essential():
                 plans.polish(polish)
                 _price_scarce_stock(context)
+
+
+def _ask_the_site(context: Context) -> None:
+    """The greedy plan may settle the job, so a site's pricer and its rounding have their say before it."""
+    with context.phase("column generation"):
+        relaxation = context.master.solve(rounds=_ROUNDS_FOR_THE_SITE, thorough=False)
+    context.round(relaxation)
 
 
 def _price_scarce_stock(context: Context) -> None:

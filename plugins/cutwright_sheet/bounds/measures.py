@@ -12,8 +12,8 @@ import math
 import numpy as np
 from attrs import frozen
 
-from cutwright.sdk import AtMost, Context, Floats, Ints, ScaledStock
-from cutwright_sheet.geometry.shapes import room, shapes
+from cutwright.sdk import AtMost, Context, Floats, Ints, ScaledStock, SumAtMost
+from cutwright_sheet.geometry.shapes import frame, shapes
 
 _CELLS = 3e6
 """About the most entries in the tables of all stocks together."""
@@ -61,9 +61,12 @@ def measures(context: Context, stock: ScaledStock) -> Measures:
 
 def _measures(context: Context, stock: ScaledStock) -> Measures:
     problem = context.problem
+    within = frame(problem, stock)
+    if problem.policy.sheet.cuts == "tilted" and stock.source.roll:
+        orders = np.flatnonzero(problem.tariff(stock).allowed)
+        return Measures(orders, np.array([[problem.orders[i].size / stock.size for i in orders]], float))
     if problem.policy.sheet.cuts == "tilted":
-        usable = max(1, stock.width - 2 * problem.edge) * max(1, stock.length - 2 * problem.edge)
-        areas = np.array([order.size / usable for order in problem.orders])
+        areas = np.array([order.size / max(1, within.area) for order in problem.orders])
         orders = np.flatnonzero(problem.tariff(stock).allowed & (areas <= 1))
         return Measures(orders, np.vstack([areas[orders], *_limits(context, stock, orders)]))
     ways = shapes(problem, stock)
@@ -71,7 +74,11 @@ def _measures(context: Context, stock: ScaledStock) -> Measures:
         return Measures(np.zeros(0, np.int64), np.zeros((1, 0)))
     orders, widths, lengths, _ = np.array(ways, np.int64).T
     variety = max(2, int((_CELLS / len(ways) / len(problem.stocks)) ** 0.5 / 5))
-    across, along = (_functions(*pair, variety) for pair in zip((widths, lengths), room(problem, stock), strict=True))
+    if stock.source.roll:
+        # Any share of a roll may be cut, so only widths are rounded. Without trim at its ends, each run saves a kerf.
+        shares = (lengths + min(0, within.ends)) / stock.length
+        return Measures(orders, _functions(widths, within.room[0], variety) * shares)
+    across, along = (_functions(*pair, variety) for pair in zip((widths, lengths), within.room, strict=True))
     context.spend(1e6 + 3000 * len(ways) + 6 * len(across) * len(along) * len(ways))
     products = (across[:, None] * along[None]).reshape(-1, len(ways))
     return Measures(orders, np.vstack([products, *_limits(context, stock, orders)]))
@@ -81,9 +88,11 @@ def _limits(context: Context, stock: ScaledStock, orders: Ints) -> list[Floats]:
     problem, rows = context.problem, []
     if most := problem.policy.limits.max_pieces:
         rows.append(np.full(len(orders), 1 / most))
-    for rule, restriction in problem.tariff(stock).restrictions:
-        if rule.penalty is None and isinstance(restriction, AtMost) and restriction.limit:
-            rows.append(np.array([(problem.orders[i].id in restriction.orders) / restriction.limit for i in orders]))
+    for rule, each in problem.tariff(stock).rules:
+        if rule.penalty is None and isinstance(each, AtMost) and each.limit:
+            rows.append(np.array([(problem.orders[i].id in each.orders) / each.limit for i in orders]))
+        elif rule.penalty is None and isinstance(each, SumAtMost) and each.monotone and each.limit > 0:
+            rows.append(np.array([float(each.values.get(problem.orders[i].id, 0) / each.limit) for i in orders]))
     return rows
 
 

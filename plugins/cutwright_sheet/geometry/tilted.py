@@ -17,7 +17,7 @@ from collections.abc import Sequence
 from cutwright import VerificationError
 from cutwright.sdk import Context, ScaledOrder, ScaledStock, SheetLayout, SheetPiece
 from cutwright_sheet.geometry.mixes import penalty
-from cutwright_sheet.geometry.shapes import shapes
+from cutwright_sheet.geometry.shapes import frame, shapes
 
 Bundle = tuple[SheetPiece, ...]
 _ANGLES = 12
@@ -26,7 +26,7 @@ _PARTNERS = 8
 
 def bundles(context: Context, stock: ScaledStock) -> list[Bundle]:
     """Bundles for the orders that fit the stock only at an angle: a set that meets their demand, and smaller ones."""
-    if context.problem.policy.sheet.cuts != "tilted":
+    if context.problem.policy.sheet.cuts != "tilted" or stock.source.roll:
         return []
     if (bundles, stock) not in context.memory:
         context.memory[bundles, stock] = _bundles(context, stock)
@@ -36,9 +36,12 @@ def bundles(context: Context, stock: ScaledStock) -> list[Bundle]:
 def _bundles(context: Context, stock: ScaledStock) -> list[Bundle]:
     problem = context.problem
     high, allowed = (problem.demand.high // problem.min_run).tolist(), problem.tariff(stock).allowed
-    lanes = _Lanes(context, stock)
     orders = [o for o in problem.orders if allowed[o.index] and high[o.index] and not shapes(problem, stock, [o.index])]
-    orders = sorted((o for o in orders if o.source.rotate and lanes.angles(o)), key=lambda o: -max(o.width, o.length))
+    lanes, turnable = _Lanes(context, stock, orders), problem.tariff(stock).turnable
+    orders = sorted(
+        (o for o in orders if turnable[o.index] and not o.source.grain_match and lanes.angles(o)),
+        key=lambda o: -max(o.width, o.length),
+    )
     found: dict[frozenset[tuple[str, int]], Bundle] = {}
 
     def gather(candidates: Sequence[ScaledOrder], caps: Sequence[int]) -> Counter[str]:
@@ -63,15 +66,19 @@ def _bundles(context: Context, stock: ScaledStock) -> list[Bundle]:
 
 
 class _Lanes:
-    def __init__(self, context: Context, stock: ScaledStock) -> None:
+    def __init__(self, context: Context, stock: ScaledStock, orders: Sequence[ScaledOrder]) -> None:
         self._context, self._problem, self._stock = context, context.problem, stock
-        self._width, self._length = stock.width - 2 * self._problem.edge, stock.length - 2 * self._problem.edge
+        within = frame(self._problem, stock)
+        margin = max((within.hard_margins[order.index] for order in orders), default=0) * (1 + 1e-9)
+        self._left, self._bottom = max(within.left, margin), max(within.bottom, margin)
+        self._width = min(within.right, stock.width - margin) - self._left
+        self._length = min(within.top, stock.length - margin) - self._bottom
 
     def angles(self, order: ScaledOrder) -> list[float]:
         """A spread of the angles at which the piece fits, in radians. Above a right angle it leans the other way."""
         short, long = sorted((order.width, order.length))
         diagonal, own = math.hypot(short, long), math.atan2(short, long)
-        if short > min(self._width, self._length):
+        if short > min(self._width, self._length) or diagonal < max(self._width, self._length):
             return []
         least, most = own + math.acos(self._width / diagonal), math.asin(self._length / diagonal) - own
         if least > most + 1e-12:
@@ -134,7 +141,7 @@ class _Lanes:
         centre = complex(along, lane) * complex(abs(cos), sin)
         centre = centre if cos > 0 else -centre.conjugate()
         corner = centre - complex(long, short) / 2 * complex(cos, sin)
-        x, y = corner.real + self._stock.width / 2, corner.imag + self._stock.length / 2
+        x, y = corner.real + self._left + self._width / 2, corner.imag + self._bottom + self._length / 2
         return SheetPiece(order.id, round(x, 10), round(y, 10), order.length > order.width, math.degrees(angle))
 
     def _clear(self, piece: SheetPiece) -> bool:

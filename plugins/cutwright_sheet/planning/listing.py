@@ -14,7 +14,7 @@ import numpy as np
 from cutwright.sdk import Column, Context, Floats, Ints, Layout, PricingRequest, Run, ScaledStock, choose_runs
 from cutwright_sheet.bounds.measures import measures
 from cutwright_sheet.geometry.mixes import penalty
-from cutwright_sheet.geometry.shapes import room
+from cutwright_sheet.geometry.shapes import frame, grain_sets, saw_is_costed
 from cutwright_sheet.pricing import cp_model, free, guillotine
 from cutwright_sheet.pricing.steps import Method, Step
 
@@ -28,7 +28,10 @@ _HEURISTIC_SHARE = 0.02
 def rounds(context: Context, most: int) -> Iterator[None]:
     """Yield after each step. It ends when the job is settled, or has more than `most` mixes."""
     limit, listing = min(most, _FIRST_LIMIT), _Listing(context)
-    while context.problem.policy.sheet.cuts != "tilted":
+    problem = context.problem
+    # The model takes a mix to cost the same however it lies, and has no exact test of a tilt or a set.
+    unfit = problem.policy.sheet.cuts == "tilted" or grain_sets(problem) or saw_is_costed(problem)
+    while not (unfit or any(stock.source.roll for stock in problem.stocks)):
         with context.phase("pattern model"):
             complete = listing.fill(limit)
         yield
@@ -53,10 +56,10 @@ class _Listing:
             return False
         for stock in problem.stocks:
             if problem.demand.available[stock.index] >= problem.min_run:
-                for seen, (counts, charge) in enumerate(self._mixes(stock), len(self._columns)):
+                for seen, counts in enumerate(self._mixes(stock), len(self._columns)):
                     if seen >= limit:
                         return False
-                    self._columns += self._column(stock, counts, charge)
+                    self._columns += self._column(stock, counts)
         return True
 
     def solve(self) -> Iterator[None]:
@@ -74,7 +77,7 @@ class _Listing:
                     layout = self._fit(stock, counts)
                     if layout is False:
                         self._strike(stock, self._clash(stock, counts))
-                    elif layout is not True and (pattern := context.admit(stock, layout)):
+                    elif layout is not True and (pattern := context.admit_any(stock, layout)):
                         runs.append(Run(pattern, count))
                     elif layout is not True:  # another layout of the same pieces might pass
                         self._columns, true_bound = [c for c in self._columns if c is not columns[at]], False
@@ -88,8 +91,8 @@ class _Listing:
                 self._layouts = {key: known for key, known in self._layouts.items() if known is not True}
             yield
 
-    def _mixes(self, stock: ScaledStock) -> Iterator[tuple[dict[str, int], float]]:
-        """Every mix within the caps, the rules and the strongest measures, with its penalty."""
+    def _mixes(self, stock: ScaledStock) -> Iterator[dict[str, int]]:
+        """Every mix within the caps, the strongest measures, and the rules that no further piece can mend."""
         problem = self._problem
         caps = problem.demand.high // problem.min_run
         least = measures(self._context, stock).least()
@@ -101,19 +104,20 @@ class _Listing:
             for at in (first + np.flatnonzero((used + table[first:]).max(axis=1) <= 1 + 1e-9)).tolist():
                 order = problem.orders[least.orders[at]]
                 more = {**counts, order.id: counts.get(order.id, 0) + 1}
-                if more[order.id] <= caps[order.index] and (charge := penalty(problem, stock, more)) < math.inf:
-                    yield more, charge
+                if more[order.id] <= caps[order.index] and penalty(problem, stock, more) < math.inf:
+                    yield more
                     todo.append((at, more, used + table[at]))
 
-    def _column(self, stock: ScaledStock, counts: dict[str, int], charge: float) -> list[Column]:
-        """The mix at its least cost, as if all that it leaves were kept. Nothing if its trim is too much."""
+    def _column(self, stock: ScaledStock, counts: dict[str, int]) -> list[Column]:
+        """The mix at its least cost, as if all that it leaves were kept. Nothing if trim or a rule forbids it."""
         problem, tariff, kerf = self._problem, self._problem.tariff(stock), self._problem.kerf
         pieces = [(problem.order(order), n) for order, n in counts.items()]
-        width, length = room(problem, stock)
+        width, length = frame(problem, stock).room
         left = width * length - sum((order.width + kerf) * (order.length + kerf) * n for order, n in pieces)
         keeps = problem.min_remnant and left >= math.prod(side + kerf for side in problem.min_remnant)
         kept = left * (1 - kerf / width) * (1 - kerf / length) if keeps else 0
-        if stock.size - sum(order.size * n for order, n in pieces) - kept * (1 + 1e-9) > problem.max_trim:
+        charge = penalty(problem, stock, counts, complete=True)
+        if stock.size - sum(o.size * n for o, n in pieces) - kept * (1 + 1e-9) > problem.max_trim or charge == math.inf:
             return []
         cost = tariff.rough_base + charge + sum(tariff.pieces.item(order.index) * n for order, n in pieces)
         return [Column(stock.index, [(order.index, n) for order, n in pieces], cost - float(tariff.remnant) * kept)]
@@ -151,7 +155,9 @@ class _Listing:
     def _search(self, stock: ScaledStock, counts: Ints) -> Layout | bool:
         context, problem = self._context, self._problem
         # The least piece outweighs any remnant or penalty, so only a layout of them all is above the floor.
-        side = problem.tariff(stock).remnant * stock.size + sum(rule.penalty or 0 for rule in problem.policy.rules)
+        side = problem.tariff(stock).remnant * stock.size + sum(
+            rule.penalty or 0 for rule, _ in problem.tariff(stock).rules
+        )
         step, sizes = 100 * math.ceil(side + 1), np.array([order.size for order in problem.orders], float)
         values = np.rint(step * sizes / sizes[counts > 0].min())
         floor = float((values * counts).sum()) - step / 2

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
-from cutwright.sdk import UNLIMITED, Budget, Context, Pattern, Run, SheetLayout
+from attrs import evolve
+
+from cutwright.sdk import UNLIMITED, Budget, Context, Pattern, Run
 from cutwright_sheet import _plans
-from cutwright_sheet.geometry.folding import placed
 from cutwright_sheet.geometry.kernel_job import Cutting, KernelJob
 from cutwright_sheet.planning.value_correction import counts_runs
-from cutwright_sheet.pricing.families import lessons
 
 Outcome = tuple[float, float, float, list[Cutting]]
 """Fault, cost, untidiness and runs: the least is the best."""
@@ -22,7 +22,8 @@ _PATIENCE = 4e6
 """Times the square of the number of pieces: the fruitless work after which the search counts as exhausted."""
 _LARGE = 120
 """From so many runs on, each thread takes a share of them rather than its own try at the whole."""
-_REPAIRS = 12
+_REPAIRS, _MOST_REFUSED = 6, 200
+_WARY_SHARE, _BATCH_RUNS, _BATCH_WORK = 4, (2, 5), 2e6
 _POLISHED_RUNS, _POLISHED_SHEETS, _POLISHED_PIECES = 40, 12, 600
 _WORK_TO_PASS_A_PIECE, _WORK_TO_ADMIT_A_PIECE = 1500, 15_000
 _PIECES_BETWEEN_CHECKS = 1500
@@ -43,8 +44,11 @@ class Planner:
         self._context = context
         with context.essential():
             self._job = KernelJob(context)
-        self._lessons = lessons(context)
-        self._kernel = self._job.kernel(self._lessons.taboos())
+        self._kernel = self._job.kernel()
+        self._refused: list[Mapping[str, int]] = []
+        """The counts of the sheets that a plugin refused in every arrangement tried."""
+        self._wary = False
+        """Whether that happened to the last whole plan."""
         self._working: list[Cutting] = []
         self._followed = math.inf
         """The best plan's cost when the working plan was last compared with it."""
@@ -54,8 +58,10 @@ class Planner:
         self._polished: Sequence[Run] | None = None
 
     def start(self) -> None:
-        """Make the first plan. Unless something is refused or in short supply, the clock cannot prevent it."""
+        """Make a first plan if there is none. Unless something is refused or scarce, the clock cannot prevent it."""
         context = self._context
+        if context.best:
+            return
         with context.phase("first plan"):
             with context.essential():
                 self._working = self._completed([], 0)
@@ -71,10 +77,11 @@ class Planner:
         while fruitless < max(_PATIENCE * min(pieces, 1e4) ** 2, 3e7):
             before = context.best_cost
             with context.phase("ruin and recreate"):
-                self._round(work)
+                self._round(work / (_WARY_SHARE if self._wary else 1))
+                if self._wary and context.best:
+                    self._in_batches(work)
             fruitless = 0 if context.best_cost < before else fruitless + work
-            # Under vetoes, each round is a lesson, and short ones teach more.
-            work = min(work * _GROWTH, _LONGEST_ROUND / (10 if context.vetoes else 1))
+            work = min(work * _GROWTH, _LONGEST_ROUND)
             yield
 
     def polish(self, work: float) -> None:
@@ -114,7 +121,7 @@ class Planner:
         # A plugin's costs and limits are unknown to the kernel, so its own cost may not be held against the bound.
         goal = -math.inf if problem.terms or problem.rows else context.bound + 1e-9 * abs(context.bound)
         context.spend(_WORK_TO_PASS_A_PIECE * _pieces(self._working) * context.threads + 200_000)
-        shared = len(self._working) >= _LARGE and context.best is not None and not context.vetoes
+        shared = len(self._working) >= _LARGE and context.best is not None
         if shared and (self._job.plain or context.random.random() < 0.7):
             context.random.shuffle(self._working)
             parts = [self._working[at :: context.threads] for at in range(context.threads)]
@@ -124,14 +131,12 @@ class Planner:
         else:
             tasks = [self._task(self._working, goal) for _ in range(context.threads)]
             fault, cost, _, self._working = min(context.run_all(tasks, work), key=lambda outcome: outcome[:3])
-        if fault:
-            self._doubt()
-        elif not math.isclose(cost, self._offered, rel_tol=1e-12) or context.vetoes or problem.terms:
-            self._offered = cost
+        if fault and self._refused:
+            self._avoid(self._refused[len(self._refused) // 2 + 1 :])  # another arrangement of one might have passed
+        elif not fault and (not math.isclose(cost, self._offered, rel_tol=1e-12) or problem.terms):
+            self._offered, self._wary = cost, False
             if not self._submit(self._working):
                 self._repair()
-            elif context.vetoes and context.random.random() < 0.1:
-                self._doubt()
         self._followed = context.best_cost
 
     def _task(
@@ -144,31 +149,52 @@ class Planner:
     def _completed(self, runs: Sequence[Cutting], seed: int) -> list[Cutting]:
         return self._context.run(lambda budget: _plans.first_plan(self._kernel, runs, seed, budget.cells), UNLIMITED)
 
-    def _doubt(self) -> None:
-        if self._context.vetoes:
-            self._lessons.doubt()
-            self._kernel = self._job.kernel(self._lessons.taboos())
+    def _avoid(self, refused: Sequence[Mapping[str, int]]) -> None:
+        self._refused = list(refused[-_MOST_REFUSED:])
+        self._kernel = self._job.kernel(self._refused)
 
     def _repair(self) -> None:
         """Cut refused sheets down to what passes, plan the freed pieces afresh, and repeat while that is refused."""
         context, self._offered = self._context, math.inf
-        if context.problem.max_trim < UNLIMITED and not context.vetoes:
-            return  # the kernel knows of that limit, and mends it best itself
+        if not context.wary:
+            return  # the kernel knows of every other limit, and mends it best itself
+        self._wary = True
         for _ in range(_REPAIRS):
-            kept: list[Cutting] = []
-            for cutting in self._working:
-                at, count, _ = cutting
-                blank = self._job.blanks[at]
-                if self._pattern(cutting):
-                    kept.append(cutting)
-                    continue
-                passed = self._lessons.salvage(blank.stock, self._job.layout(cutting).pieces)
-                if passed and set(blank.tilted) <= set(passed):
-                    kept.append((at, count, [placed(context.problem, piece) for piece in passed if not piece.angle]))
-            self._kernel = self._job.kernel(self._lessons.taboos())
+            refused = [cutting for cutting in self._working if not self._pattern(cutting)]
+            self._avoid([*self._refused, *(self._job.layout(cutting).counts() for cutting in refused)])
+            kept = [cutting for cutting in self._working if self._pattern(cutting)]
+            kept += filter(None, map(self._salvaged, refused))
             self._working = self._completed(kept, context.random.getrandbits(63))
             if self._submit(self._working):
                 return
+        self._followed = math.inf
+
+    def _salvaged(self, cutting: Cutting) -> Cutting | None:
+        """The sheet with ever fewer of its pieces, until it passes."""
+        at, count, pieces = cutting
+        while pieces := self._context.random.sample(pieces, len(pieces) * 2 // 3):
+            self._context.spend(_WORK_TO_ADMIT_A_PIECE * len(pieces))
+            if self._pattern((at, count, pieces)):
+                return at, count, pieces
+        return None
+
+    def _in_batches(self, work: float) -> None:
+        """Improve the best plan a few sheets at a time, and undo just the batches of which a sheet is refused."""
+        context, random = self._context, self._context.random
+        plan, end = self._job.cuttings(context.best or ()), context.work + work * context.threads
+        whole = len(plan) == len(context.best or ())
+        while whole and plan and context.work < end:
+            random.shuffle(plan)
+            size = random.randint(*_BATCH_RUNS)
+            batches = [plan[at : at + size] for at in range(0, len(plan), size)]
+            outcomes = context.run_all([self._task(each, -math.inf, confined=True) for each in batches], _BATCH_WORK)
+            context.spend(_WORK_TO_ADMIT_A_PIECE * _pieces(plan))
+            changed = []
+            for batch, (fault, _, _, runs) in zip(batches, outcomes, strict=True):
+                changed += runs if not fault and all(map(self._pattern, runs)) else batch
+            self._submit(changed)
+            plan = changed
+        self._followed = math.inf
 
     def _submit(self, cuttings: Sequence[Cutting], fixed: Sequence[Run] = ()) -> bool:
         """Submit the plan unless it lacks pieces. False if one of its patterns is refused."""
@@ -207,11 +233,9 @@ class Planner:
         key = cutting[0], tuple(sorted(map(tuple, cutting[2])))
         if key not in self._patterns:
             stock, layout = self._job.blanks[cutting[0]].stock, self._job.layout(cutting)
-            pattern = context.admit(stock, layout)
+            pattern = context.admit_any(stock, layout)
             if pattern is None and layout.remnants:
-                pattern = context.admit(stock, SheetLayout(layout.pieces))
-            if pattern and context.vetoes:
-                self._lessons.passed(stock, layout.pieces)
+                pattern = context.admit(stock, evolve(layout, remnants=()))
             self._patterns[key] = pattern
         return self._patterns[key]
 

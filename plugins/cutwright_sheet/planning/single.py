@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cutwright.sdk import Context, Offer, PricingRequest, Problem, Run
 from cutwright_sheet.pricing import guillotine
 
+_ROUNDING = 1e-14
 _FIRST_WORK, _MOST_WORK, _GROWTH = 1e7, 2e10, 4
 
 
@@ -18,7 +19,8 @@ def applies(problem: Problem) -> bool:
     """Whether there is just one sheet, and any choice of pieces from it makes a plan."""
     demand = problem.demand
     optional = problem.policy.costs.shortage is not None or not demand.low.any()
-    return optional and problem.min_run == 1 and problem.max_patterns > 0 and sum(demand.available.tolist()) == 1
+    lone = sum(demand.available.tolist()) == 1 and not any(stock.source.roll for stock in problem.stocks)
+    return optional and lone and problem.min_run == 1 and problem.max_patterns > 0
 
 
 def _guillotine(request: PricingRequest, context: Context, work: float) -> Offer:
@@ -55,11 +57,12 @@ def rounds(context: Context, search: Callable[[PricingRequest, Context, float], 
             context.judge_by(values)
             offer = (search or _guillotine)(request, context, work)
             for layout in offer.layouts:
-                if admitted := context.admit(stock, layout):
+                if admitted := context.admit_any(stock, layout):
                     context.submit([Run(admitted, 1)])
             bound = math.inf if offer.bound is None else max(offer.bound, floor)
             if not any(term.per_plan for term in problem.terms):  # or `uncut` holds a charge that a cut may lift
-                context.prove(min(uncut, blank - bound))
+                # Two large sums may differ by little, and their rounding must not pass for cost.
+                context.prove(min(uncut, blank - bound) - _ROUNDING * (abs(blank) + abs(bound)))
         yield
         if len(context.refused(stock)) == len(refused):  # or else the next best is to be had for the same work
             if work >= _MOST_WORK:

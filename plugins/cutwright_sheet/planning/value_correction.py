@@ -15,8 +15,10 @@ import numpy as np
 
 from cutwright.sdk import UNLIMITED, Budget, Context, Floats, Pattern, Problem, Run
 from cutwright_sheet import _patterns
-from cutwright_sheet.geometry.remnants import with_remnants
-from cutwright_sheet.pricing.families import clear_of_vetoes, lessons, within_rules
+from cutwright_sheet.geometry.finishing import finished
+from cutwright_sheet.geometry.folding import cycle_cost, kernel_saw
+from cutwright_sheet.geometry.shapes import grain_sets, saw_is_costed
+from cutwright_sheet.pricing.families import within_rules
 from cutwright_sheet.pricing.steps import Knapsack, Method, Step, ways
 from cutwright_sheet.pricing.two_stage import stage_limit
 
@@ -24,13 +26,16 @@ Found = tuple[int, int, int, list[int]]
 """A run from the kernel: its place among those given or -1, its source, its count and its pattern."""
 
 _WORK_PER_SOURCE, _WORK_PER_ORDER, _WORK_PER_PIECE = 250_000, 4_000, 15_000
-_LONGEST_LAP, _LAP_UNDER_VETOES = 1.5e8, 1e7
+_LONGEST_LAP, _LAP_AFTER_REFUSALS = 1.5e8, 1e7
 _REPAIRS = 8
 
 
 def counts_runs(problem: Problem) -> bool:
     """Whether long runs matter, which the master LP cannot see."""
-    return bool(problem.policy.costs.pattern_change) or problem.max_patterns != UNLIMITED or problem.min_run > 1
+    books = problem.book > 1 and saw_is_costed(problem)
+    return (
+        bool(problem.policy.costs.pattern_change) or books or problem.max_patterns != UNLIMITED or problem.min_run > 1
+    )
 
 
 class ValueCorrection:
@@ -59,6 +64,7 @@ class ValueCorrection:
         self._limits = float(costs.pattern_change), problem.min_run, problem.run_multiple, problem.max_patterns
         self._weights = [1 + 0.2 * math.sqrt(order.size / largest) for order in problem.orders]
         self._sources: list[tuple[Knapsack, int, int]] = []
+        self._refused = False
         self._working: Sequence[Run] = ()
         self._followed = math.inf
         """The best plan's cost when the working plan was last compared with it."""
@@ -72,7 +78,7 @@ class ValueCorrection:
     def improve(self, work: float, prices: Floats | None = None) -> None:
         """Search for so much work on each thread. The LP's prices, by order index, guide it and cut it short."""
         context = self._context
-        laps = math.ceil(work / (_LAP_UNDER_VETOES if context.vetoes else _LONGEST_LAP))
+        laps = math.ceil(work / (_LAP_AFTER_REFUSALS if self._refused else _LONGEST_LAP))
         for _ in range(laps):
             if context.best and context.best_cost < self._followed:
                 self._working = context.best
@@ -82,7 +88,7 @@ class ValueCorrection:
     def _lap(self, work: float, prices: list[float], *, quick: bool) -> bool:
         """False if the gate refused a pattern, whose pieces the working plan then lacks."""
         context, problem = self._context, self._context.problem
-        if not self._sources or context.vetoes or any(knapsack.family.sampled for knapsack, *_ in self._sources):
+        if not self._sources or self._refused or any(knapsack.family.sampled for knapsack, *_ in self._sources):
             self._sources = self._draw_sources()
         if not self._sources:
             return True
@@ -90,8 +96,17 @@ class ValueCorrection:
         for knapsack, stages, axis in self._sources:
             tariff, orders = problem.tariff(knapsack.stock), knapsack.orders
             costs = tariff.pieces[orders].tolist(), knapsack.stock.index, tariff.rough_base - knapsack.family.offset
-            sources.append((*knapsack.arrays(stages, axis), orders.tolist(), *costs))
-        job = self._needs, self._stocks, self._limits, sources, list(map(self._given, self._working))
+            sources.append(
+                (*knapsack.arrays(stages, axis), orders.tolist(), *costs, cycle_cost(problem, knapsack.stock))
+            )
+        job = (
+            self._needs,
+            self._stocks,
+            self._limits,
+            kernel_saw(problem),
+            sources,
+            list(map(self._given, self._working)),
+        )
         # The kernel's cost is the plan's own unless remnants or a plugin's terms come into it.
         goal = -math.inf if problem.terms or problem.min_remnant else context.bound + 1e-9 * abs(context.bound)
 
@@ -104,7 +119,8 @@ class ValueCorrection:
         with context.essential() if not lacking and cost < context.best_cost else nullcontext():
             patterns = [self._working[at].pattern if at >= 0 else self._admit(source, p) for at, source, _, p in found]
         self._working = [Run(pattern, run[2]) for pattern, run in zip(patterns, found, strict=True) if pattern]
-        if not all(patterns):
+        self._refused = not all(patterns)
+        if self._refused:
             return False
         if not lacking:
             context.submit(self._working)
@@ -114,31 +130,36 @@ class ValueCorrection:
         """Each family on each stock, for each way in which the saw may start."""
         context, problem = self._context, self._context.problem
         starts = ways(problem, Step(Method.GREEDY, 0, stages=stage_limit(context)))
-        sources = []
+        sources: list[tuple[Knapsack, int, int]] = []
+        if grain_sets(problem) or any(stock.source.roll for stock in problem.stocks):
+            return sources  # the kernel knows neither
         for stock in problem.stocks:
             if problem.demand.available[stock.index] >= problem.min_run:
                 caps = problem.demand.high * problem.tariff(stock).allowed
                 found = within_rules(problem, stock, np.ones(len(caps)), caps, context.random)
-                wary = [each for _ in range(3) for each in clear_of_vetoes(context, stock, found)]
-                for family in wary or found:
+                for family in found:
                     context.spend(_WORK_PER_SOURCE + _WORK_PER_ORDER * len(caps))
                     knapsack = Knapsack(problem, stock, family)
                     sources += [] if knapsack.empty else [(knapsack, *start) for start in starts]
         context.random.shuffle(sources)
         return sources
 
-    def _given(self, run: Run) -> tuple[int, int, float, list[tuple[int, int]]]:
+    def _given(self, run: Run) -> tuple[int, int, float, float, list[tuple[int, int]]]:
         problem, pattern = self._context.problem, run.pattern
         stock, kept = problem.stock(pattern.stock), pattern.layout.kept()
         cost = pattern.cost + (float(problem.tariff(stock).remnant * kept) if kept else 0)
-        return stock.index, run.count, cost, sorted((problem.order(o).index, n) for o, n in pattern.counts.items())
+        sawing = float(sum(problem.kind.cycle_charges(problem, stock, pattern.layout).values()))
+        return (
+            stock.index,
+            run.count,
+            cost - sawing / problem.book,
+            sawing,
+            sorted((problem.order(o).index, n) for o, n in pattern.counts.items()),
+        )
 
     def _admit(self, source: int, found: list[int]) -> Pattern | None:
         context = self._context
         knapsack, _, axis = self._sources[source]
         pieces = knapsack.pieces(found, axis)
         context.spend(_WORK_PER_PIECE * len(pieces))
-        pattern = context.admit(knapsack.stock, with_remnants(context.problem, knapsack.stock, pieces))
-        if context.vetoes:
-            (lessons(context).passed if pattern else lessons(context).salvage)(knapsack.stock, pieces)
-        return pattern
+        return context.admit_any(knapsack.stock, finished(context.problem, knapsack.stock, pieces))

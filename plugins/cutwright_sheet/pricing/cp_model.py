@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 
 from cutwright.sdk import UNLIMITED, Context, Ints, Offer, PricingRequest, ScaledStock, SheetLayout, SheetPiece
 from cutwright_sheet.bounds.measures import measures
-from cutwright_sheet.geometry.remnants import with_remnants
-from cutwright_sheet.geometry.shapes import Shape, flaws, place, room, shapes
-from cutwright_sheet.pricing.families import Family, families
+from cutwright_sheet.geometry.finishing import finished
+from cutwright_sheet.geometry.shapes import Shape, frame, grain_sets, place, shapes
+from cutwright_sheet.pricing.families import GROUPS, RANGE, SUM, Family, families
 from cutwright_sheet.pricing.steps import whole_numbers
 
 _MOST_PIECES = {"auto": 80, "exact": 400}
@@ -31,6 +31,8 @@ def suits(context: Context, stock: ScaledStock, caps: Ints) -> bool:
     """Whether the model is small enough, and the solver can be loaded within the time limit."""
     problem = context.problem
     if problem.policy.sheet.cuts != "free" or not caps.any():
+        return False
+    if stock.source.roll or grain_sets(problem) or not frame(problem, stock).exact:
         return False
     # Judged by work and not by the clock, which a replay could not follow.
     left = float(problem.policy.search.time_limit) - 2 * _SECONDS_TO_IMPORT - context.work / 1e9
@@ -62,16 +64,16 @@ def best(request: PricingRequest, context: Context, work: float) -> Offer:
         pieces, most = model.maximise(
             dict(zip(wanted.tolist(), whole.tolist(), strict=True)), floor, work / len(covering)
         )
-        layouts += [with_remnants(problem, stock, pieces)] if pieces else []
+        layouts += [finished(problem, stock, pieces)] if pieces else []
         bound = max(bound, most * unit + family.offset)
     return Offer(layouts, bound if bound < math.inf else None)
 
 
 def fit(context: Context, stock: ScaledStock, counts: Ints, work: float) -> SheetLayout | bool:
     """A layout of just these pieces, by order index; or else whether there may be one."""
-    model = _Model(context, stock, counts, Family(np.ones(len(counts)), counts))
+    model = _Model(context, stock, counts, Family(np.ones(len(counts)), counts, np.zeros((0, 3), np.int64), pays=True))
     pieces, most = model.maximise(dict.fromkeys(np.flatnonzero(counts).tolist(), 1), int(counts.sum()) - 1, work)
-    return with_remnants(context.problem, stock, pieces) if pieces else most >= int(counts.sum())
+    return finished(context.problem, stock, pieces) if pieces else most >= int(counts.sum())
 
 
 def _copies(context: Context, stock: ScaledStock, caps: Ints) -> Ints:
@@ -87,16 +89,19 @@ class _Model:
 
         context.memory[_Model] = True
         problem = context.problem
-        self._context, self._stock, self._library = context, stock, cp_model
+        self._context, self._library = context, cp_model
         self._model = cp_model.CpModel()
         self._pieces: list[tuple[Shape, Any, Any, Any]] = []
         self._sides: tuple[list[Any], list[Any]] = [], []
         self._cut: defaultdict[Shape, list[Any]] = defaultdict(list)
-        firsts = [self._add_order(shapes(problem, stock, [i]), caps.item(i)) for i in np.flatnonzero(caps).tolist()]
+        self._frame = frame(problem, stock)
+        self._margins = self._frame.hard_margins if family.pays else self._frame.all_margins
+        self._flaws = self._frame.flaws(self._margins)
+        firsts = {i: self._add_order(shapes(problem, stock, [i]), caps.item(i)) for i in np.flatnonzero(caps).tolist()}
         self._model.add_no_overlap_2d(*self._sides)
-        for most, members in family.groups:
-            self._model.add(self._total({shape: int(members[shape.order]) for shape in self._cut}) <= min(most, 2**40))
-        self._model.add(sum(firsts) <= min(problem.policy.limits.max_orders or UNLIMITED, len(firsts)))
+        for sort, limit, _, *tags in family.rules.tolist():
+            self._add_rule(sort, limit, tags, firsts)
+        self._model.add(sum(firsts.values()) <= min(problem.policy.limits.max_orders or UNLIMITED, len(firsts)))
         ways = shapes(problem, stock)
         for row in measures(context, stock).strongest(caps, family.values, _MEASURES).table:
             self._model.add(self._total(dict(zip(ways, (row * _SHARES).astype(int).tolist(), strict=True))) <= _SHARES)
@@ -127,13 +132,27 @@ class _Model:
             return outcome, _WORK_TO_START + _WORK_PER_PIECE * len(self._pieces) + searched
 
         outcome = context.call_solver(attempt, solver.stop_search)
-        pieces = [place(context.problem, self._pieces[at][0], x, y) for at, x, y in outcome["pieces"]]
+        pieces = [place(context.problem, self._frame, self._pieces[at][0], x, y) for at, x, y in outcome["pieces"]]
         return pieces, math.inf if outcome["bound"] is None else outcome["bound"]
+
+    def _add_rule(self, sort: int, limit: int, tags: list[int], present: dict[int, Any]) -> None:
+        """A rule that more pieces can mend is left to the gate, since the model has only those of some value."""
+        model, tagged = self._model, {i: any_cut for i, any_cut in present.items() if tags[i]}
+        if sort == SUM and min(tags) >= 0:
+            model.add(self._total({shape: tags[shape.order] for shape in self._cut}) <= limit)
+        elif sort == GROUPS:
+            groups = {tag: model.new_bool_var("") for tag in sorted({tags[i] for i in tagged})}
+            for i, any_cut in tagged.items():
+                model.add(any_cut <= groups[tags[i]])
+            model.add(sum(groups.values()) <= limit)
+        elif sort == RANGE:
+            for i, j in combinations(tagged, 2):
+                if abs(tags[i] - tags[j]) > limit:
+                    model.add(tagged[i] + tagged[j] <= 1)
 
     def _add_order(self, ways: list[Shape], copies: int) -> Any:
         """Add its possible pieces, and return whether any is cut. They are taken in turn, and lie in turn along x."""
-        model, problem, pieces = self._model, self._context.problem, []
-        width, length = room(problem, self._stock)
+        model, pieces, (width, length) = self._model, [], self._frame.room
         for _ in range(copies):
             x = model.new_int_var(0, width - min(way.width for way in ways), "")
             y = model.new_int_var(0, length - min(way.length for way in ways), "")
@@ -146,13 +165,14 @@ class _Model:
         return pieces[0][0]
 
     def _add_way(self, way: Shape, x: Any, y: Any) -> Any:
-        model, problem, stock = self._model, self._context.problem, self._stock
+        model, problem = self._model, self._context.problem
         cut = model.new_bool_var("")
-        for sides, at, side, end in zip(self._sides, (x, y), way[1:3], room(problem, stock), strict=True):
+        for sides, at, side, end in zip(self._sides, (x, y), way[1:3], self._frame.room, strict=True):
             sides.append(model.new_optional_fixed_size_interval_var(at, side, cut, ""))
             model.add(at <= end - side).only_enforce_if(cut)
-        for (x0, y0, x1, y1), flaw in zip(flaws(problem, stock), stock.flaws, strict=True):
-            if flaw.spoils(problem.orders[way.order]):
+        for flaw in self._flaws:
+            if flaw.spoils(problem.orders[way.order], self._margins[way.order]):
+                x0, y0, x1, y1, _ = flaw
                 escapes = [model.new_bool_var("") for _ in range(4)]
                 for escape, clear in zip(
                     escapes, (x >= x1, x <= x0 - way.width, y >= y1, y <= y0 - way.length), strict=True

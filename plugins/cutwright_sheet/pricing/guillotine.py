@@ -17,9 +17,11 @@ from functools import partial
 
 from cutwright import VerificationError
 from cutwright.sdk import Context, Offer, PricingRequest, Problem, SheetLayout
-from cutwright_sheet.geometry.remnants import with_remnants
+from cutwright_sheet.geometry.finishing import finished
+from cutwright_sheet.geometry.mixes import penalty
+from cutwright_sheet.geometry.shapes import frame, saw_is_limited
 from cutwright_sheet.pricing import area_first, best_first, christofides_whitlock, recursion, wang
-from cutwright_sheet.pricing.families import families, lessons
+from cutwright_sheet.pricing.families import families
 from cutwright_sheet.pricing.steps import MOST_LAYERS, Finding, Knapsack, Method, Schedule, Step, ways
 from cutwright_sheet.pricing.two_stage import stage_limit
 
@@ -37,15 +39,12 @@ _QUICK_WORK = 3e7
 _THOROUGH_WORK = 5e8
 _WORK_PER_FAMILY, _WORK_PER_ORDER, _WORK_PER_PIECE = 250_000, 3_000, 7_000
 _PIECES_BETWEEN_CHECKS = 1000
-_MOST_SALVAGED = 2
 _WORTH_A_THREAD = 12
 """With fewer orders than this, a quick step is over before a thread has started."""
 
 
-def price(request: PricingRequest, context: Context) -> Offer | None:
+def price(request: PricingRequest, context: Context) -> Offer:
     """Offer patterns by the strategy's procedure. They suit any `sheet.cuts`; the bound is for guillotine cuts only."""
-    if context.problem.kind.name != "sheet":
-        return None
     if context.phase_name == FIRST_PLAN:
         return offer(request, context, [[Step(Method.GREEDY, _QUICK_WORK, trials=8, stages=stage_limit(context))]])
     work = _THOROUGH_WORK * 2 ** min(context.attempt // 4, 4) if request.thorough else _QUICK_WORK
@@ -91,8 +90,6 @@ def offer(request: PricingRequest, context: Context, waves: Schedule) -> Offer:
     # Where few are wanted, they are handed over even if the clock has struck meanwhile: they may make the best plan.
     with context.essential() if request.limit <= FEW else nullcontext():
         best = _layouts(context, request, found)
-    if context.vetoes:
-        best += _salvaged(context, request, best)
     return Offer(best, _bound(problem, bounds))
 
 
@@ -108,26 +105,13 @@ def _layouts(context: Context, request: PricingRequest, found: list[_Found]) -> 
             if unpaid > _PIECES_BETWEEN_CHECKS:
                 context.spend(_WORK_PER_PIECE * unpaid)
                 unpaid = 0
-            layout = with_remnants(problem, request.stock, knapsack.pieces(pattern, axis))
+            layout = finished(problem, request.stock, knapsack.pieces(pattern, axis))
             worth, key = _worth(problem, request, layout), frozenset(layout.counts().items())
             if worth > (layouts[key][0] if key in layouts else request.floor):
                 taken[knapsack] += key not in layouts
                 layouts[key] = worth, layout
     context.spend(_WORK_PER_PIECE * unpaid)
     return [layout for _, layout in sorted(layouts.values(), key=lambda entry: -entry[0])[: request.limit]]
-
-
-def _salvaged(context: Context, request: PricingRequest, layouts: Sequence[SheetLayout]) -> list[SheetLayout]:
-    """Learn from the gate's verdicts on these layouts, and return what passes of the first that it refuses."""
-    learnt, stock = lessons(context), request.stock
-    refused = []
-    for layout in layouts:
-        if context.admit(stock, layout):
-            learnt.passed(stock, layout.pieces)
-        else:
-            refused.append(layout)
-    parts = (learnt.salvage(stock, layout.pieces) for layout in refused[:_MOST_SALVAGED])
-    return [with_remnants(context.problem, stock, pieces) for pieces in parts if pieces]
 
 
 def _run(context: Context, runs: Sequence[tuple[Knapsack, Step, int, int]], limit: int) -> list[Finding]:
@@ -144,18 +128,24 @@ def _run(context: Context, runs: Sequence[tuple[Knapsack, Step, int, int]], limi
 
 def _worth(problem: Problem, request: PricingRequest, layout: SheetLayout) -> float:
     """The layout's value as the request defines it, or -inf if it breaks a limit that the kernels do not know."""
-    counts, kept, tariff = layout.counts(), layout.kept(), problem.tariff(request.stock)
+    stock, counts, kept = request.stock, layout.counts(), layout.kept()
+    tariff, within, size = problem.tariff(stock), frame(problem, stock), problem.kind.size_cut(stock, layout)
     orders = [(problem.order(order), n) for order, n in counts.items()]
-    if request.stock.size - kept - sum(order.size * n for order, n in orders) > problem.max_trim:
+    if size - kept - sum(order.size * n for order, n in orders) > problem.max_trim:
         return -math.inf
     if (problem.policy.sheet.stages or 0) > MOST_LAYERS:
         try:
-            layout.check(problem, request.stock)
+            layout.check(problem, stock)
         except VerificationError:
             return -math.inf
-    penalties = sum(float(rule.penalty or 0) for rule, limit in tariff.restrictions if limit.broken(counts))
-    credit = float(tariff.remnant) * kept if kept else 0.0
-    return sum(request.values.item(order.index) * n for order, n in orders) + credit - penalties
+    if saw_is_limited(problem) and problem.kind.breach(problem, stock, layout):
+        return -math.inf
+    charges = penalty(problem, stock, counts, complete=True) if tariff.rules else 0.0
+    near = layout.margins(problem, stock) if within.penalty else ()
+    charges += within.penalty * any(margin < within.all_margins[problem.order(order).index] for order, margin in near)
+    charges += float(sum(problem.kind.cycle_charges(problem, stock, layout).values())) / problem.book
+    credit = float(tariff.remnant) * kept + tariff.rough_base * (1 - size / stock.size)
+    return sum(request.values.item(order.index) * n for order, n in orders) + credit - charges
 
 
 def _bound(problem: Problem, bounds: dict[Knapsack, dict[tuple[int, int], int]]) -> float | None:

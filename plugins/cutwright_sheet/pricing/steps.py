@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutwright.sdk import UNLIMITED, Budget, Floats, Ints, Problem, ScaledStock, SheetPiece
+from cutwright.sdk import Budget, Floats, Ints, Problem, ScaledStock, SheetPiece
 from cutwright_sheet import _patterns
-from cutwright_sheet.geometry.shapes import flaws, place, room, shapes
+from cutwright_sheet.geometry.shapes import frame, heeds_cuts, kernel_grade, place, shapes
 from cutwright_sheet.pricing.families import Family
 
 MOST_LAYERS = 8
 """Each stage takes a table, and patterns of more stages than this are hardly ever better."""
+_STAGES_FOR_FEW_CUTS = 3
 _MOST_CELLS = 4_000_000
 _WORK_PER_CELL = 150
 _MOST_POWER = 46
@@ -61,6 +62,8 @@ def ways(problem: Problem, step: Step | None = None) -> list[tuple[int, int]]:
     saw = problem.policy.sheet
     sawn = saw.cuts == "guillotine"
     stages = min(filter(None, (saw.stages if sawn else None, step.stages if step else None)), default=0)
+    if not stages and step and step.method <= Method.RECURSION and heeds_cuts(problem):
+        stages = _STAGES_FOR_FEW_CUTS
     if stages > MOST_LAYERS:
         stages = MOST_LAYERS if step and step.method <= Method.RECURSION else 0
     axes = {"along_length": [0], "along_width": [1]}.get(saw.first_cut if sawn else "any", [0, 1])
@@ -85,12 +88,13 @@ class Knapsack:
     ) -> None:
         self._problem, self.stock, self.family = problem, stock, family
         self._shapes = shapes(problem, stock, np.flatnonzero((family.caps > 0) & (family.values > 0)).tolist())
-        if family.ways:
-            self._shapes = [s for s in self._shapes if family.ways.get(s.order, s.rotated) == s.rotated]
+        self._frame = within = frame(problem, stock)
+        self._room = within.room[0], family.length or within.room[1]
+        if family.length:
+            self._shapes = [s for s in self._shapes if s.length <= family.length]
         self.empty = not self._shapes
         if self.empty:
             return
-        self._room = room(problem, stock)
         table = np.array([shape[:3] for shape in self._shapes], np.int64)
         orders, first, table[:, 0] = np.unique(table[:, 0], return_index=True, return_inverse=True)
         self._table, self.orders = table, orders
@@ -100,14 +104,13 @@ class Knapsack:
         self._floor = -1
         if family.covers and floor > family.offset:
             self._floor = int(min((floor - family.offset) / self._unit + slack, 2**58))
-        grades = [problem.orders[i].source.grade for i in orders]
-        self._orders = np.column_stack([whole, family.caps[orders], grades])
+        grades = [kernel_grade(problem.orders[i].source.grade) for i in orders]
+        margins = np.array(within.hard_margins if family.pays else within.all_margins)[orders]
+        self._orders = np.column_stack([whole, family.caps[orders], grades, margins])
         self._values: list[int] = whole[table[:, 0]].tolist()
-        self._groups = _table(
-            [[min(limit, 2**40), *members[orders]] for limit, members in family.groups], len(orders) + 1
-        )
-        marks = zip(flaws(problem, stock), stock.flaws, strict=True)
-        self._flaws = _table([[*box, flaw.grade or UNLIMITED] for box, flaw in marks], 5)
+        rules = family.rules[:, [0, 1, 2, *(orders + 3)]]
+        self._rules = np.ascontiguousarray(rules[rules[:, 3:].any(axis=1)])
+        self._flaws = _table(list(map(list, within.flaws(margins.tolist()))), 5)
         ids = [problem.orders[i].id for i in orders]
         known = set(ids)
         rows = [[counts.get(o, 0) for o in ids] for counts in refused[-_MOST_REFUSED:] if known.issuperset(counts)]
@@ -117,12 +120,16 @@ class Knapsack:
         """For patterns of at most so many stages (0: any number), the first parting the sheet along this axis."""
         policy = self._problem.policy
         trimming = policy.sheet.trimming or policy.sheet.cuts != "guillotine"
-        max_orders = min(filter(None, (policy.limits.max_orders, self.family.max_orders)), default=0)
-        sheet = np.array([*self._room[:: -1 if axis else 1], stages, trimming, min(max_orders, 2**30)], np.int64)
+        widest = min(filter(None, (policy.sheet.max_strip, policy.sheet.max_crosscut)), default=None)
+        limits = (
+            min(policy.limits.max_orders or 0, 2**30),
+            self._problem.ticks(widest) + self._problem.kerf if widest and stages else 0,
+        )
+        sheet = np.array([*self._room[:: -1 if axis else 1], stages, trimming, *limits], np.int64)
         table, marks = self._table, self._flaws
         if axis:
             table, marks = np.ascontiguousarray(table[:, [0, 2, 1]]), np.ascontiguousarray(marks[:, [1, 0, 3, 2, 4]])
-        return sheet, self._orders, table, self._groups, marks
+        return sheet, self._orders, table, self._rules, marks
 
     def search(self, step: Step, stages: int, axis: int, limit: int, seed: int, budget: Budget) -> Finding:
         points = step.points or math.isqrt(int(min(_MOST_CELLS / (stages or 1), step.work / _WORK_PER_CELL)) + 1)
@@ -143,7 +150,7 @@ class Knapsack:
 
     def pieces(self, pattern: list[int], axis: int) -> list[SheetPiece]:
         spots = zip(pattern[::3], pattern[1 + axis :: 3], pattern[2 - axis :: 3], strict=True)
-        return [place(self._problem, self._shapes[shape], x, y) for shape, x, y in spots]
+        return [place(self._problem, self._frame, self._shapes[shape], x, y) for shape, x, y in spots]
 
 
 def _table(rows: list[list[int]], columns: int) -> Ints:

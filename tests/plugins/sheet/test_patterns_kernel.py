@@ -12,6 +12,7 @@ from cutwright_sheet._patterns import search
 from support.sheetpatterns import possible_counts
 
 GREEDY, RECURSION, BOUND, BEST_FIRST, WANG, DEPTH_FIRST, AREA_FIRST = range(7)
+SUM, GROUPS, RANGE = range(3)
 SAWS = [(0, True), (1, True), (1, False), (2, True), (2, False), (3, True), (3, False), (4, True)]
 
 
@@ -26,12 +27,18 @@ class Case:
         self.values = [w * h + rng.randint(0, 9) for w, h in sizes]
         self.caps = [rng.randint(1, 3) for _ in sizes]
         self.max_orders = rng.choice([0, 0, 2])
-        self.groups = [[rng.randint(1, 4), *(rng.randint(0, 1) for _ in sizes)] for _ in range(rng.randint(0, 1))]
+        limits = {SUM: (3, 8), GROUPS: (1, 2), RANGE: (0, 1)}
+        sorts = rng.sample(sorted(limits), rng.randint(0, 2))
+        self.rules = [(sort, rng.randint(*limits[sort]), [rng.randint(0, 3) for _ in sizes]) for sort in sorts]
         x, y = rng.randint(0, 6), rng.randint(0, 6)
         self.flaws = [[x, y, x + 1, y + 2, 9]] if flawed else []
 
     def allows(self, counts):
-        within = all(np.dot(members, counts) <= limit for limit, *members in self.groups)
+        def measure(sort, tags):
+            held = {tag for tag, n in zip(tags, counts, strict=True) if tag and n}
+            return np.dot(tags, counts) if sort == SUM else len(held) if sort == GROUPS else np.ptp([*held] or [0])
+
+        within = all(measure(sort, tags) <= limit for sort, limit, tags in self.rules)
         return (
             within and np.count_nonzero(counts) <= (self.max_orders or 99) and max(np.subtract(counts, self.caps)) <= 0
         )
@@ -46,9 +53,10 @@ class Case:
         # Scaled sizes fall a little short, which lets nothing more fit but gives them no common step.
         shapes = [(i, w * k - (k > 1) * i, h * k - (k > 1) * i) for i, w, h in self.shapes]
         sheet = [side * k for side in self.sheet]
-        tables = [list(zip(self.values, self.caps, [1] * n, strict=True)), shapes, self.groups, self.flaws, refused]
-        arrays = [np.array(t, np.int64).reshape(-1, w) for t, w in zip(tables, (3, 3, n + 1, 5, n), strict=True)]
-        saw = np.array([*sheet, self.stages, self.trimming, self.max_orders])
+        orders = [(value, cap, 1, 0) for value, cap in zip(self.values, self.caps, strict=True)]
+        tables = [orders, shapes, [[sort, limit, -1, *tags] for sort, limit, tags in self.rules], self.flaws, refused]
+        arrays = [np.array(t, np.int64).reshape(-1, w) for t, w in zip(tables, (4, 3, n + 3, 5, n), strict=True)]
+        saw = np.array([*sheet, self.stages, self.trimming, self.max_orders, 0])
         patterns, bound = search(method, saw, *arrays, floor, 10, points, trials, 1, Budget(work).cells)
         found = []
         for pattern in patterns:
@@ -88,7 +96,7 @@ def test_the_recursion_is_exact_where_caps_do_not_bind(stages, trimming):
     for seed in range(12):
         case = Case(seed, stages, trimming)
         case.shapes = [(i, max(w, 3), max(h, 3)) for i, w, h in case.shapes]
-        case.caps, case.groups, case.max_orders = [99] * len(case.caps), [], 0
+        case.caps, case.rules, case.max_orders = [99] * len(case.caps), [], 0
         found, bound = case.run(BOUND)
         assert np.dot(case.values, found[0]) == bound == case.best()
 

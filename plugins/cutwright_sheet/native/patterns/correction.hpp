@@ -10,8 +10,9 @@
 
 namespace cutwright::patterns {
 
-// A family of patterns on one stock. `orders` and `piece_costs` go by the task's orders.
-struct Source { Task task; std::vector<int> orders; std::vector<double> piece_costs; int stock; double cost; };
+// A family of patterns on one stock. `orders` and `piece_costs` go by the task's orders, and `cycle` is what
+// each book costs before the cuts between its pieces.
+struct Source { Task task; std::vector<int> orders; std::vector<double> piece_costs; int stock; double cost, cycle; };
 
 class Correction {
  public:
@@ -21,6 +22,7 @@ class Correction {
       : terms_(terms), sources_(sources), prices_(prices), weights_(weights), random_(random), budget_(budget),
         least_piece_(weights.size(), kNever), least_whole_(least_piece_), values_(weights.size()) {
     for (const Source& source : sources) {
+      cycle_ = std::max(cycle_, source.cycle + 10 * terms.saw.per_cut + 4 * terms.saw.per_length * source.task.sheet[0]);
       const double rate = source.cost / terms.stocks[source.stock].size;
       if (rate > 0) rate_ = rate_ ? std::min(rate_, rate) : rate;
       for (size_t at = 0; at < source.orders.size(); ++at) {
@@ -41,7 +43,7 @@ class Correction {
   Ledger improve(Ledger plan, double goal) {
     Ledger best = plan;
     Score now = plan.score(), least = now;
-    const double heat = 0.15 * terms_.change + 0.01 * rate_;
+    const double heat = 0.15 * terms_.change + 0.05 * cycle_ + 0.01 * rate_;
     // Among plans of equal cost, drift towards those whose waste is gathered where it can free a sheet.
     const auto guide = [&](const Score& score) { return score.cost - 0.5 * rate_ * score.fullness; };
     while ((least.fault || least.cost > goal) && budget_.spend(2000 + 4 * bookkeeping(plan))) {
@@ -63,7 +65,8 @@ class Correction {
   struct Choice { double price = kNever; Run run{}; };
 
   static i64 bookkeeping(const Ledger& plan) { return 6 * static_cast<i64>(plan.runs.size() + plan.made.size()); }
-  bool by_the_run() const { return terms_.change > 0 || terms_.min_run > 1 || terms_.max_runs < kHuge; }
+  bool booked() const { return cycle_ > 0 && terms_.saw.book > 1; }
+  bool by_the_run() const { return terms_.change > 0 || booked() || terms_.min_run > 1 || terms_.max_runs < kHuge; }
   template <class T>
   const T& any(const std::vector<T>& items) { return items[random_.below(static_cast<int>(items.size()))]; }
 
@@ -87,7 +90,9 @@ class Correction {
       }
       shared = any(run.layout->counts).first;
       const bool whole = by_the_run() && random_.below(6);
-      plan.cut(run.layout, whole ? -run.count : terms_.round_down(run.count - 1 - random_.below(2)) - run.count);
+      i64 left = whole ? 0 : run.count - 1 - random_.below(2);
+      if (booked() && random_.below(2)) left = (run.count - 1) / terms_.saw.book * terms_.saw.book;
+      plan.cut(run.layout, terms_.round_down(left) - run.count);
     }
     return plan;
   }
@@ -201,7 +206,9 @@ class Correction {
       const int i = any(open_);
       const i64 left = plan.lacking(i) && random_.below(4) ? plan.lacking(i) : plan.room(i);
       const i64 each = std::max<i64>(1, plan.lacking(i) ? std::ceil(left / longest) : 1) + random_.below(1 + random_.below(6));
-      length = std::min(terms_.round_up((left + each - 1) / each), terms_.round_down(plan.stock_left(source.stock)));
+      length = (left + each - 1) / each;
+      if (const i64 book = terms_.saw.book; booked() && random_.below(3)) length = std::max(book, length - length % book);
+      length = std::min(terms_.round_up(length), terms_.round_down(plan.stock_left(source.stock)));
     }
     std::sort(lengths.begin(), lengths.end());
     return std::max(terms_.min_run, lengths[static_cast<size_t>(rank * lengths.size())]);
@@ -210,7 +217,7 @@ class Correction {
   // Consider the most valuable patterns that can run for this length. False if there can be none.
   bool search(const Ledger& plan, const Source& source, i64 length) {
     const Task& whole = source.task;
-    Task task{whole.sheet, whole.stages, whole.max_orders, whole.trimming, {}, {}, whole.flaws, {}};
+    Task task{whole.sheet, whole.stages, whole.max_orders, whole.trimming, whole.widest_strip, {}, {}, whole.flaws, {}};
     std::vector<int> place(whole.orders.size(), -1), shapes;
     std::vector<double> worths;
     double densest = 0;
@@ -233,15 +240,17 @@ class Correction {
     for (size_t at = 0; at < worths.size(); ++at) task.orders[at].value = 1 + static_cast<i64>(worths[at] / densest / task.area() * 0x1p40);
     for (int shape = 0; shape < whole.shape_count(); ++shape)
       if (const int at = place[whole.shapes[shape].order]; at >= 0) task.shapes.push_back({at, whole.shapes[shape].size}), shapes.push_back(shape);
-    for (const Group& group : whole.groups) {
-      task.groups.push_back({group.limit, {}});
-      for (int at : group.orders)
-        if (place[at] >= 0) task.groups.back().orders.push_back(place[at]);
+    for (const Restriction& rule : whole.rules) {
+      std::vector<i64> tags(worths.size());
+      for (size_t at = 0; at < place.size(); ++at)
+        if (place[at] >= 0) tags[place[at]] = rule.tags[at];
+      task.rules.push_back({rule.sort, rule.limit, rule.penalty, std::move(tags), rule.monotone});
+      budget_.spend(100 + 3 * static_cast<i64>(place.size()));
     }
     for (Keeper::Kept& kept : patterns(task)) {
       if (!kept.value) continue;
       for (Placed& piece : kept.pattern) piece.shape = shapes[piece.shape];
-      consider(plan, layout_of(source, std::move(kept.pattern)));
+      if (const auto layout = layout_of(source, std::move(kept.pattern)); layout->sawing < kNever) consider(plan, layout);
     }
     return true;
   }
@@ -260,7 +269,7 @@ class Correction {
   }
 
   std::shared_ptr<const Layout> layout_of(const Source& source, Pattern pattern) const {
-    Layout layout{source.stock, source.cost, 0, {}, -1, static_cast<int>(&source - sources_.data()), std::move(pattern)};
+    Layout layout{source.stock, source.cost, source.cycle, 0, {}, -1, static_cast<int>(&source - sources_.data()), std::move(pattern)};
     std::vector<int> orders;
     for (const Placed& piece : layout.pattern) orders.push_back(source.task.shapes[piece.shape].order);
     std::sort(orders.begin(), orders.end());
@@ -269,6 +278,14 @@ class Correction {
       ++layout.counts.back().second, layout.cost += source.piece_costs[at];
     }
     layout.cover = terms_.cover(layout.counts);
+    if (terms_.saw.costed() || terms_.saw.limited()) {
+      struct Rect { Pair lo, hi; };
+      std::vector<Rect> rects;
+      for (const auto& [shape, at] : layout.pattern)
+        rects.push_back({at, {at[0] + source.task.shapes[shape].size[0], at[1] + source.task.shapes[shape].size[1]}});
+      layout.sawing += terms_.saw.cost(rects, source.task.sheet, 0);
+      budget_.spend(100 + 80 * static_cast<i64>(rects.size()));
+    }
     budget_.spend(500 + 30 * static_cast<i64>(orders.size()));
     return std::make_shared<const Layout>(std::move(layout));
   }
@@ -282,12 +299,16 @@ class Correction {
       if (const i64 enough = (plan.lacking(i) + pieces - 1) / pieces) first = std::min(first, enough), last = std::max(last, enough);
     }
     if (!(most = terms_.round_down(most)) || (layout->cover < stock.least_cover && layout->origin < 0)) return;
-    const double changes = (plan.find(*layout) < 0 ? change_ : 0) + (plan.used[layout->stock] ? 0 : stock.change);
+    const int known = plan.find(*layout);
+    const double changes = (known < 0 ? change_ : 0) + (plan.used[layout->stock] ? 0 : stock.change);
     const auto lacking = std::count_if(open_.begin(), open_.end(), [&](int i) { return plan.lacking(i); });
     budget_.spend(100 + bookkeeping(plan) / 4);
     const i64 usual = last ? std::min(most, terms_.round_up(first)) : most;
-    for (i64 count : {usual, std::min(most, terms_.round_up(last)), terms_.round_down(usual - 1), terms_.round_down(usual - terms_.min_run)}) {
-      double cost = layout->cost * count + changes, gain = 0;
+    const i64 shorter = booked() ? (usual - 1) / terms_.saw.book * terms_.saw.book : usual - terms_.min_run;
+    const i64 before = known < 0 ? 0 : plan.runs[known].count;
+    for (i64 count : {usual, std::min(most, terms_.round_up(last)), terms_.round_down(usual - 1), terms_.round_down(shorter)}) {
+      const double cycles = terms_.saw.cycles(before + count) - terms_.saw.cycles(before);
+      double cost = layout->cost * count + layout->sawing * cycles + changes, gain = 0;
       int finished = 0;
       bool stranded = !count;
       for (auto [i, pieces] : layout->counts) {
@@ -320,6 +341,7 @@ class Correction {
   std::vector<bool> shortlist_;
   Choice choice_, last_;  // the best next run, and the cheapest that leaves nothing lacking
   double rate_ = 0, change_ = 0, bonus_ = 0;  // `rate_` is money per size, and `bonus_` is for finishing an order
+  double cycle_ = 0;                          // about what a cycle of the saw costs
   int points_ = 0;
   bool quick_ = false;
 };

@@ -128,7 +128,8 @@ class Filler {
         open(slice(space, a, cursor, from, space.layer));
         // The last strip may take what is left too, which lets wider pieces into it.
         const bool may_widen = task_.stages ? space.layer > 1 && !task_.even_rows(space.layer - 1) : first > begin;
-        cursor = noisy && may_widen && next == end && random_.below(3) == 0 ? far : to;
+        const bool narrow = space.layer < task_.top() || far - from <= task_.widest_strip;
+        cursor = noisy && may_widen && narrow && next == end && random_.below(3) == 0 ? far : to;
         const Space strip = slice(space, a, from, cursor, inner(space.layer));
         if (strip.layer && strip.size != size(pattern[first])) parts_.push_back({strip, 1 - a, first, next});
       }
@@ -178,6 +179,7 @@ class Filler {
           if (task_.spoilt(piece) || (task_.even_rows(space.layer) && !keeps_row_even(space, piece, pattern))) continue;
           for (int axis : {0, 1}) {
             if (task_.stages && task_.axis(space.layer) != axis && space.layer < 3) continue;
+            if (space.layer == task_.stages && (axis ? space.size[0] : sides[0]) > task_.widest_strip) continue;
             // Left to choose, small pieces would spiral inwards through hundreds of stages. Strips are as full.
             if (!task_.stages && axis && !tables_ && space.size[0] / sides[0] * (space.size[1] / sides[1]) > 60) continue;
             i64 promise = 0, largest = 0;

@@ -1,14 +1,11 @@
 // A plan as value correction sees it: runs of known counts, and what they cost. Remnants are left out.
 #pragma once
 
-#include <limits>
 #include <memory>
 
 #include "task.hpp"
 
 namespace cutwright::patterns {
-
-constexpr double kNever = std::numeric_limits<double>::infinity();
 
 struct Need {
   i64 low, target, high;
@@ -30,6 +27,7 @@ struct Terms {
   std::vector<Stock> stocks;
   double change;
   i64 min_run, multiple, max_runs;
+  Saw saw;
 
   i64 round_up(i64 count) const { return std::max(min_run, (count + multiple - 1) / multiple * multiple); }
   i64 round_down(i64 count) const { return count < min_run ? 0 : count / multiple * multiple; }
@@ -42,7 +40,7 @@ struct Terms {
 
 struct Layout {
   int stock;
-  double cost, cover;
+  double cost, sawing, cover;  // `sawing` is the cost of a cycle
   Counts counts;
   int origin;  // the place of the given run that it is, or else -1 and the source that it was found on
   int source = -1;
@@ -70,8 +68,9 @@ class Ledger {
     const int at = find(*layout);
     for (auto [order, pieces] : layout->counts) made[order] += pieces * count;
     used[layout->stock] += count;
-    if (at < 0) runs.push_back({std::move(layout), count});
-    else if (!(runs[at].count += count)) runs.erase(runs.begin() + at);
+    if (at < 0) return runs.push_back({std::move(layout), count});
+    if (layout->sawing < runs[at].layout->sawing) runs[at].layout = std::move(layout);
+    if (!(runs[at].count += count)) runs.erase(runs.begin() + at);
   }
   int find(const Layout& layout) const {
     for (int at = static_cast<int>(runs.size()); at--;) {
@@ -89,7 +88,8 @@ class Ledger {
     Score total{0, terms_->change * runs.size(), 0};
     for (const Run& run : runs) {
       const double size = terms_->stocks[run.layout->stock].size;
-      total.cost += run.layout->cost * run.count, total.fullness += run.layout->cover * run.layout->cover / size * run.count;
+      total.cost += run.layout->cost * run.count + run.layout->sawing * terms_->saw.cycles(run.count);
+      total.fullness += run.layout->cover * run.layout->cover / size * run.count;
     }
     for (size_t k = 0; k < used.size(); ++k) total.cost += used[k] ? terms_->stocks[k].change : 0;
     for (size_t i = 0; i < made.size(); ++i) {

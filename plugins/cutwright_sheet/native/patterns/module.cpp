@@ -18,13 +18,14 @@ void require(bool holds, const char* fault) {
   if (!holds) throw std::invalid_argument(fault);
 }
 
-Task read_task(const Ints& sheet, const Table& orders, const Table& shapes, const Table& groups, const Table& flaws) {
+Task read_task(const Ints& sheet, const Table& orders, const Table& shapes, const Table& rules, const Table& flaws) {
   const size_t n = orders.shape(0);
-  require(sheet.shape(0) == 5 && n && orders.shape(1) == 3 && shapes.shape(1) == 3 && groups.shape(1) == n + 1 &&
+  require(sheet.shape(0) == 6 && n && orders.shape(1) == 4 && shapes.shape(1) == 3 && rules.shape(1) == n + 3 &&
           flaws.shape(1) == 5, "an array has the wrong shape");
-  Task task{{sheet(0), sheet(1)}, static_cast<int>(sheet(2)), static_cast<int>(sheet(4)), sheet(3) != 0, {}, {}, {}, {}};
+  Task task{{sheet(0), sheet(1)}, static_cast<int>(sheet(2)), static_cast<int>(sheet(4)), sheet(3) != 0,
+            sheet(5) ? sheet(5) : kHuge, {}, {}, {}, Rules(rules).counting};
   Random hashes(0);
-  for (size_t at = 0; at < n; ++at) task.orders.push_back({orders(at, 0), orders(at, 1), orders(at, 2), 0, hashes.next()});
+  for (size_t at = 0; at < n; ++at) task.orders.push_back({orders(at, 0), orders(at, 1), orders(at, 2), orders(at, 3), 0, hashes.next()});
   for (size_t at = 0; at < shapes.shape(0); ++at) {
     const Shape shape{static_cast<int>(shapes(at, 0)), {shapes(at, 1), shapes(at, 2)}};
     require(static_cast<size_t>(shape.order) < n, "a shape has no order");
@@ -37,12 +38,11 @@ Task read_task(const Ints& sheet, const Table& orders, const Table& shapes, cons
     require(order.area && order.value > 0 && order.cap > 0, "an order lacks a shape, a value or a cap");
     order.cap = std::min(order.cap, task.area() / order.area);
   }
-  for (size_t at = 0; at < groups.shape(0); ++at) {
-    require(groups(at, 0) > 0, "a group's limit is not positive");
-    task.groups.push_back({groups(at, 0), {}});
-    for (size_t order = 0; order < n; ++order)
-      if (groups(at, order + 1)) task.groups.back().orders.push_back(static_cast<int>(order));
-  }
+  for (const Restriction& rule : task.rules)
+    for (int order = 0; order < static_cast<int>(n) && rule.monotone; ++order) {
+      const std::pair<int, int> alone{order, 1};
+      require(!rule.broken(&alone, &alone + 1), "an order breaks a rule alone");
+    }
   for (size_t at = 0; at < flaws.shape(0); ++at)
     task.flaws.push_back({{flaws(at, 0), flaws(at, 1)}, {flaws(at, 2), flaws(at, 3)}, flaws(at, 4)});
   return task;
@@ -113,9 +113,9 @@ std::vector<i64> flat(const Pattern& pattern) {
 }
 
 std::pair<std::vector<std::vector<i64>>, i64> search(
-    int method, const Ints& sheet, const Table& orders, const Table& shapes, const Table& groups, const Table& flaws,
+    int method, const Ints& sheet, const Table& orders, const Table& shapes, const Table& rules, const Table& flaws,
     const Table& refused, i64 floor, size_t limit, int points, i64 trials, u64 seed, const Cells& cells) {
-  const Task task = read_task(sheet, orders, shapes, groups, flaws);
+  const Task task = read_task(sheet, orders, shapes, rules, flaws);
   require(refused.shape(1) == task.orders.size() && points > 0, "refused or points is out of range");
   Meter budget(cells);
   Random random(seed);
@@ -136,35 +136,36 @@ std::pair<std::vector<std::vector<i64>>, i64> search(
 }
 
 using Doubles = std::vector<double>;
-using GivenSource = std::tuple<Ints, Table, Table, Table, Table, std::vector<int>, Doubles, int, double>;
-using GivenRun = std::tuple<int, i64, double, Counts>;
+using GivenSource = std::tuple<Ints, Table, Table, Table, Table, std::vector<int>, Doubles, int, double, double>;
+using GivenRun = std::tuple<int, i64, double, double, Counts>;
 using FoundRun = std::tuple<int, int, i64, std::vector<i64>>;
 
 std::tuple<double, double, double, std::vector<FoundRun>, Doubles> correct(
     const std::vector<std::tuple<i64, i64, i64, double, double, double, double>>& needs,
     const std::vector<std::tuple<i64, double, double, double>>& stocks, const std::tuple<double, i64, i64, i64>& limits,
-    const std::vector<GivenSource>& given, const std::vector<GivenRun>& runs, const Doubles& prices, Doubles weights,
+    const Saw& saw, const std::vector<GivenSource>& given, const std::vector<GivenRun>& runs, const Doubles& prices, Doubles weights,
     bool quick, double goal, u64 seed, const Cells& cells) {
   Terms terms;
   std::tie(terms.change, terms.min_run, terms.multiple, terms.max_runs) = limits;
+  terms.saw = saw;
   for (const auto& need : needs) terms.needs.push_back(std::apply([](auto... fields) { return Need{fields...}; }, need));
   for (const auto& stock : stocks) terms.stocks.push_back(std::apply([](auto... fields) { return Stock{fields...}; }, stock));
   require(terms.min_run > 0 && terms.multiple > 0 && !given.empty() && weights.size() == needs.size() &&
           (prices.empty() || prices.size() == needs.size()), "a limit or the length of a list is out of range");
   Meter budget(cells);
   std::vector<Source> sources;
-  for (const auto& [sheet, orders, shapes, groups, flaws, indexes, piece_costs, stock, cost] : given) {
+  for (const auto& [sheet, orders, shapes, rules, flaws, indexes, piece_costs, stock, cost, cycle] : given) {
     require(indexes.size() == orders.shape(0) && piece_costs.size() == indexes.size() &&
             static_cast<size_t>(stock) < stocks.size(), "a source does not match the job");
     for (size_t order : indexes) require(order < needs.size(), "a source has an unknown order");
-    sources.push_back({read_task(sheet, orders, shapes, groups, flaws), indexes, piece_costs, stock, cost});
+    sources.push_back({read_task(sheet, orders, shapes, rules, flaws), indexes, piece_costs, stock, cost, cycle});
   }
   Ledger plan(terms);
   for (size_t at = 0; at < runs.size(); ++at) {
-    const auto& [stock, count, cost, counts] = runs[at];
+    const auto& [stock, count, cost, sawing, counts] = runs[at];
     require(static_cast<size_t>(stock) < stocks.size() && count > 0 && !counts.empty(), "a run does not match the job");
     for (auto [order, pieces] : counts) require(static_cast<size_t>(order) < needs.size() && pieces > 0, "a run has an unknown order");
-    plan.cut(std::make_shared<const Layout>(Layout{stock, cost, terms.cover(counts), counts, static_cast<int>(at)}), count);
+    plan.cut(std::make_shared<const Layout>(Layout{stock, cost, sawing, terms.cover(counts), counts, static_cast<int>(at)}), count);
   }
   Random random(seed);
   Correction correction(terms, sources, prices, weights, random, budget);

@@ -193,7 +193,8 @@ class Tables {
         Cell& here = table[offset(at)];
         Cell inherited = *(&here - stride_[1]);
         raise(inherited, *(&here - 1));
-        if (layer > 1) raise(here, cell(layer - 1, at));
+        if (layer > 1 && (layer < task_.top() || !capped_ || axes[0].points[at[0]] <= task_.widest_strip))
+          raise(here, cell(layer - 1, at));
         if (inherited.value >= here.value) here = inherited;
         for (int a : {0, 1})
           if (joins[a] && !born[a][at[1 - a]].empty())

@@ -10,7 +10,8 @@
 #include <unordered_set>
 #include <utility>
 
-#include "kernel.hpp"
+#include "../saw.hpp"
+#include "rules.hpp"
 
 namespace cutwright::patterns {
 
@@ -28,10 +29,9 @@ class Meter : public Budget {
   static constexpr i64 kWorkPerTenSteps = 12;
 };
 
-struct Order { i64 value, cap, grade, area = 0; u64 hash = 0; };
+struct Order { i64 value, cap, grade, margin, area = 0; u64 hash = 0; };
 struct Shape { int order; Pair size; };
-struct Flaw { Pair from, to; i64 grade; };
-struct Group { i64 limit; std::vector<int> orders; };
+struct Flaw { Pair from, to; i64 grade; };  // on the border that a margin keeps free, the grade is that margin negated
 struct Placed { int shape; Pair at; };
 using Pattern = std::vector<Placed>;
 
@@ -39,10 +39,11 @@ struct Task {
   Pair sheet;
   int stages, max_orders;  // 0: no limit
   bool trimming;
+  i64 widest_strip;  // of the first stage
   std::vector<Order> orders;
   std::vector<Shape> shapes;
   std::vector<Flaw> flaws;
-  std::vector<Group> groups;
+  std::vector<Restriction> rules;  // all hard, and all on counts
 
   int top() const { return stages ? stages : 1; }
   int axis(int layer) const { return (stages - layer) & 1; }
@@ -55,25 +56,29 @@ struct Task {
     const Shape& shape = shapes[piece.shape];
     return std::any_of(flaws.begin(), flaws.end(), [&](const Flaw& flaw) {
       const auto meets = [&](int a) { return piece.at[a] < flaw.to[a] && flaw.from[a] < piece.at[a] + shape.size[a]; };
-      return flaw.grade > orders[shape.order].grade && meets(0) && meets(1);
+      const Order& order = orders[shape.order];
+      return (flaw.grade < 0 ? order.margin >= -flaw.grade : flaw.grade > order.grade) && meets(0) && meets(1);
     });
   }
 };
 
-// Counts per order and per group, packed into words with a guard bit above each, so that one addition tests many.
+// Counts per order and sums per rule, packed into words with a guard bit above each, so that one addition tests many.
 class Tallies {
  public:
   explicit Tallies(const Task& task) : task_(task), by_density(task.orders.size()) {
     for (const Order& order : task.orders) add_field(order.cap, true);
-    for (const Group& group : task.groups) add_field(group.limit, false);
+    const auto summed = [](const Restriction& rule) { return rule.sort == Restriction::kSum && rule.monotone; };
+    for (const Restriction& rule : task.rules)
+      if (summed(rule)) add_field(rule.limit, false);
     words = static_cast<int>(guard_.size());
     units_.resize(task.orders.size() * words);
     size_t field = 0;
-    const auto count_in = [&](size_t order) { units_[order * words + fields_[field].word] += u64{1} << fields_[field].shift; };
-    for (; field < task.orders.size(); ++field) count_in(field);
-    for (const Group& group : task.groups) {
-      for (int order : group.orders) count_in(order);
-      ++field;
+    const auto count_in = [&](size_t order, u64 n) { units_[order * words + fields_[field].word] += n << fields_[field].shift; };
+    for (; field < task.orders.size(); ++field) count_in(field, 1);
+    for (const Restriction& rule : task.rules) {
+      if (!summed(rule)) add_sides(rule);
+      for (size_t order = 0; order < task.orders.size() && summed(rule); ++order) count_in(order, rule.tags[order]);
+      field += summed(rule);
     }
     std::iota(by_density.begin(), by_density.end(), 0);
     std::stable_sort(by_density.begin(), by_density.end(), [&](int a, int b) { return density(a) > density(b); });
@@ -87,11 +92,7 @@ class Tallies {
   bool allow(const u64* a, const u64* b) const {
     for (int w = 0; w < words; ++w)
       if ((a[w] + b[w] + bias_[w]) & guard_[w]) return false;
-    if (!task_.max_orders) return true;
-    int orders = 0;
-    for (int w = 0; w < words; ++w)
-      for (u64 present = (a[w] + b[w] + any_[w]) & guard_[w] & ~group_guard_[w]; present; present &= present - 1) ++orders;
-    return orders <= task_.max_orders;
+    return (!task_.max_orders && rivals_.empty() && spreads_.empty()) || may_meet(a, b);
   }
   void add(u64* tally, int order, int times = 1) const {
     for (int w = 0; w < words; ++w) tally[w] += unit(order)[w] * static_cast<u64>(times);
@@ -119,17 +120,72 @@ class Tallies {
     while (limit >> bits) ++bits;
     if (shift_ + bits >= 64) {
       for (auto* row : {&guard_, &bias_, &any_, &group_guard_}) row->push_back(0);
-      shift_ = 0;
+      owners_.resize(owners_.size() + 64), shift_ = 0;
     }
     const u64 mask = (u64{1} << bits) - 1;
     fields_.push_back({static_cast<int>(guard_.size()) - 1, shift_, mask});
     guard_.back() |= (mask + 1) << shift_, bias_.back() |= (mask - limit) << shift_, any_.back() |= mask << shift_;
     if (!is_order) group_guard_.back() |= (mask + 1) << shift_;
+    owners_[owners_.size() - 64 + shift_ + bits] = static_cast<int>(fields_.size()) - 1;
     shift_ += bits + 1;
   }
 
+  // An order's presence in a tally shows in the guard bit of its field, so a set of orders is a mask of such bits.
+  u64 present(const u64* tally, int w) const { return (tally[w] + any_[w]) & guard_[w] & ~group_guard_[w]; }
+  void mark(u64* mask, size_t order) const { mask[fields_[order].word] |= (fields_[order].mask + 1) << fields_[order].shift; }
+
+  void add_sides(const Restriction& rule) {
+    const size_t n = task_.orders.size();
+    std::vector<size_t> tagged;
+    for (size_t order = 0; order < n; ++order)
+      if (rule.tags[order]) tagged.push_back(order);
+    if (rule.sort == Restriction::kGroups && rule.limit > 1) {
+      Spread spread{rule.limit, {}};
+      std::vector<i64> tags;
+      for (size_t order : tagged) {
+        const size_t group = std::find(tags.begin(), tags.end(), rule.tags[order]) - tags.begin();
+        if (group == tags.size()) tags.push_back(rule.tags[order]), spread.masks.resize(tags.size() * words);
+        mark(&spread.masks[group * words], order);
+      }
+      if (static_cast<i64>(tags.size()) > rule.limit) spreads_.push_back(std::move(spread));
+    } else if (rule.sort == Restriction::kGroups || rule.sort == Restriction::kRange) {
+      const i64 most = rule.sort == Restriction::kRange ? rule.limit : 0;
+      for (size_t a : tagged)
+        for (size_t b : tagged)
+          if (std::abs(rule.tags[a] - rule.tags[b]) > most) rivals_.resize(n * words), mark(&rivals_[a * words], b);
+    }
+  }
+
+  bool may_meet(const u64* a, const u64* b) const {
+    int orders = 0;
+    for (int w = 0; w < words; ++w) {
+      for (u64 bits = present(a, w) | present(b, w); bits && task_.max_orders; bits &= bits - 1) ++orders;
+      for (u64 bits = rivals_.empty() ? 0 : present(b, w) & ~present(a, w); bits; bits &= bits - 1) {
+        const u64* rivals = &rivals_[static_cast<size_t>(owners_[w * 64 + lowest_bit(bits)]) * words];
+        for (int v = 0; v < words; ++v)
+          if (rivals[v] & present(a, v)) return false;
+      }
+    }
+    for (const Spread& spread : spreads_) {
+      i64 groups = 0;
+      for (size_t at = 0; at < spread.masks.size(); at += words) {
+        u64 met = 0;
+        for (int w = 0; w < words; ++w) met |= spread.masks[at + w] & (present(a, w) | present(b, w));
+        if (met && ++groups > spread.limit) return false;
+      }
+    }
+    return orders <= task_.max_orders;
+  }
+
+  static int lowest_bit(u64 bits) { return std::ilogb(static_cast<double>(bits & (~bits + 1))); }
+
+  struct Spread { i64 limit; std::vector<u64> masks; };  // at most so many of these sets of orders are present
+
   const Task& task_;
   std::vector<Field> fields_;
+  std::vector<Spread> spreads_;
+  std::vector<u64> rivals_;  // by order: those that it never meets
+  std::vector<int> owners_;  // by guard bit: its order
   std::vector<u64> guard_, bias_, any_, group_guard_, units_;
   int shift_ = 64;
 
@@ -155,6 +211,8 @@ class Keeper {
       if (!weakest || places[order].value < weakest->value) weakest = &places[order];
     }
     reach(value);
+    for (const Restriction& rule : task_.rules)
+      if (!rule.monotone && breaks(pattern, rule)) return offer(without(pattern, rule));
     if (!weakest || value <= weakest->value || !seen_.insert(hash).second) return;
     *weakest = {value, hash, pattern};
     best_ = std::max(best_, value);
@@ -168,6 +226,23 @@ class Keeper {
   std::vector<Kept> places;
 
  private:
+  bool breaks(const Pattern& pattern, const Restriction& rule) {
+    fill_.clear();
+    for (const Placed& piece : pattern) fill_.push_back({task_.shapes[piece.shape].order, 1});
+    return !pattern.empty() && rule.broken(fill_.begin(), fill_.end());
+  }
+  // The pattern less the pieces that lack company or, for a sum, less its last piece that adds to it.
+  Pattern without(Pattern pattern, const Restriction& rule) const {
+    for (size_t at = pattern.size(); at--;) {
+      const i64 tag = rule.tags[task_.shapes[pattern[at].shape].order];
+      if (rule.sort == Restriction::kNeeds ? !(tag & 1) : tag <= 0) continue;
+      pattern.erase(pattern.begin() + at);
+      if (rule.sort != Restriction::kNeeds) return pattern;
+    }
+    return rule.sort == Restriction::kNeeds ? pattern : Pattern{};
+  }
+
+  std::vector<std::pair<int, int>> fill_;
   const Task& task_;
   i64 floor_, best_ = 0, reached_ = 0;
   std::unordered_set<u64> seen_;

@@ -7,6 +7,8 @@
 
 namespace cutwright {
 
+constexpr double kPiecesOnOneRun = 600;
+
 // Fill the plan's last run with the orders in turn, up to `limit(order)` pieces made.
 template <class Limit>
 void fill(Plan& plan, const vector<int>& orders, bool needed, Limit&& limit) {
@@ -18,11 +20,35 @@ void fill(Plan& plan, const vector<int>& orders, bool needed, Limit&& limit) {
       if (!needed && saved <= run.sheet.stock->piece[order]) break;
       const double charge = plan.penalty(run, order);
       Place place;
-      if (charge < kNever && (!run.pieces || charge <= plan.penalty(run, -1)))
+      if (charge < kNever && (!run.pieces || charge <= 0))
         plan.look(int(plan.runs.size()) - 1, order, 0, place);
       if (place.run < 0) break;
       plan.put(place, order, (limit(order) - plan.made[order]) / run.count);
     }
+}
+
+// Fill a sheet that is cut to length. A few hundred pieces all go on it, and more than that on runs that may repeat.
+template <class Limit>
+void fill_to_length(Plan& plan, const vector<int>& orders, Limit&& limit) {
+  Run& run = plan.runs.back();
+  const Stock& stock = *run.sheet.stock;
+  const int most = int(std::clamp<i64>(plan.length_left(stock) / run.count - stock.stretch.ends, 0, stock.size[1]));
+  for (int length = 0; length < most;) {
+    double pieces = 0, lacking = 0, longest = 0;
+    for (int order : orders) {
+      const Pair size = plan.job.orders[order].size;
+      const double left = double((limit(order) - plan.made[order]) / run.count);
+      if (left <= 0 || stock.piece[order] == kNever || !plan.fits(order, {stock.size[0], most})) continue;
+      pieces += left, lacking += left * area(size), longest = std::max<double>({longest, double(size[0]), double(size[1])});
+    }
+    const bool all = pieces <= kPiecesOnOneRun || !stock.stretch.roll;
+    if (!pieces || (run.pieces && !all)) return;
+    const double share = all ? 1 : std::clamp(2.0 * double(orders.size()), kUsualPieces, kPiecesOnOneRun) / pieces;
+    length = int(std::min<double>(most, length + std::max({longest, share * lacking / stock.size[0], 0.1 * length})));
+    const int before = run.pieces;
+    run.sheet.refit(stock, length), fill(plan, orders, true, limit);
+    if (before && run.pieces == before && length > 2 * run.sheet.extent[1]) return;  // a rule keeps the others off
+  }
 }
 
 // Add runs until the least quantities are made and no further sheet pays, or nothing more fits.
@@ -48,12 +74,14 @@ inline void complete(Plan& plan) {
       if (plan.supply(job.stocks[stock]) < job.min_run) continue;
       for (int attempt = 0; attempt < (job.saw.stages && job.saw.first_axis < 0 ? 2 : 1); ++attempt) {
         Run& run = plan.runs.emplace_back();
-        plan.open(run, stock, job.min_run, false);
-        if (job.saw.first_axis < 0) run.sheet.reset(job, stock, plan.least, attempt, run.sheet.loose);
+        const bool stretches = job.stocks[stock].stretches();
+        plan.open(run, stock, job.min_run, false, plan.usual[stock]);
+        if (job.saw.first_axis < 0)
+          run.sheet.reset(job, stock, plan.least, attempt ^ stretches, run.sheet.loose, plan.usual[stock]);
         double covered = -run.covered;
         for (auto [order, n] : run.tally)
           covered += size(order) * double(std::clamp<i64>(low(order) - plan.made[order] + n * run.count, 0, n));
-        fill(plan, needed, true, low);
+        stretches ? fill_to_length(plan, needed, low) : fill(plan, needed, true, low);
         covered += run.covered;
         // A stock that takes the most awkward piece left goes first, while there is still a choice of stocks.
         const bool awkward = !needed.empty() && held(run.tally, needed[0]);
@@ -61,7 +89,8 @@ inline void complete(Plan& plan) {
         plan.assess(run), plan.book(run, -1);
         double net = run.cost;
         for (auto [order, n] : run.tally) net -= plan.gain(order, plan.made[order], n * run.count);
-        const double outlay = job.stocks[stock].cost + (plan.used[run.source] ? 0 : job.stocks[stock].change);
+        if (stretches && run.count) run.sheet.refit(job.stocks[stock], run.sheet.taken());
+        const double outlay = job.stocks[stock].price(run.sheet.size[1]) + (plan.used[run.source] ? 0 : job.stocks[stock].change);
         const std::pair<int, double> rank =
             covered > 0.5 ? std::pair{awkward || outlay == 0 ? -2 : -1, outlay / covered} : std::pair{0, net};
         if (run.count && (covered > 0.5 || (net < 0 && !run.fault)) && rank < best_rank) best_rank = rank, best = run;
@@ -70,6 +99,7 @@ inline void complete(Plan& plan) {
     }
     if (!best.count) return;
     i64 count = plan.supply(job.stocks[best.stock]), useful = 0;
+    if (best.drawn) count = std::min(count, plan.length_left(job.stocks[best.stock]) / best.drawn);
     for (auto [order, n] : best.tally) {
       const i64 lacking = (low(order) - plan.made[order]) / n;
       count = std::min(count, lacking >= job.min_run ? lacking : (wanted(order) - plan.made[order]) / n);

@@ -3,15 +3,14 @@
 
 #include <array>
 #include <cmath>
-#include <limits>
 
-#include "kernel.hpp"
+#include "../saw.hpp"
+#include "rules.hpp"
 
 namespace cutwright {
 
 using std::vector;
 using Pair = std::array<int, 2>;  // along x, along y
-constexpr double kNever = std::numeric_limits<double>::infinity();
 constexpr i64 kUnlimited = i64(1) << 60;
 constexpr int kDefect = std::numeric_limits<int>::max();
 
@@ -20,57 +19,57 @@ inline bool within(Pair size, Pair room) { return size[0] <= room[0] && size[1] 
 
 struct Box {
   Pair lo, hi;
-  int tag;  // a piece's order, or a flaw's grade
+  int tag;  // a piece's order, or a flaw's grade; on the border that a margin keeps free, that margin negated
   Pair size() const { return {hi[0] - lo[0], hi[1] - lo[1]}; }
   bool meets(const Box& other, int axis) const { return lo[axis] < other.hi[axis] && other.lo[axis] < hi[axis]; }
   bool meets(const Box& other) const { return meets(other, 0) && meets(other, 1); }
 };
 
+using Tally = vector<Pair>;  // order and pieces
+
+// One of the job's orders within a grain-matched set.
+struct Member {
+  int order;
+  Pair size;
+};
+
 struct Order {
   Pair size;
   bool turns;
-  int grade, material;         // material 0 goes with any
+  int grade;
   std::array<i64, 3> level;    // the least, the ordered and the most pieces
   std::array<double, 3> gain;  // what a piece below each level saves
+  vector<Member> members;      // if it stands for a whole set, whose pieces lie end to end along size[1]
 };
 
-// Each order is in the groups whose bits it has. At most `limit` pieces are in any or, if that is -1, one group is met.
-struct Rule {
-  int limit;
-  double penalty;
-  vector<i64> groups;
+// How a sheet's cost depends on the length that its pieces take: on a roll, or a long sheet whose rest is credited.
+struct Stretch {
+  bool roll;
+  double rate;  // per tick of length; 0 for an ordinary sheet
+  int width;    // unfolded
+  int ends;     // what the length that a roll gives exceeds the folded one by
+  int end_trim;
+  i64 supply;  // the length of the roll
 };
-
-using Tally = vector<Pair>;  // order and pieces
 
 // A sheet to cut. Several may be one stock of the job, the `source`, with different tilted pieces on it.
 struct Stock {
   int source;
   Pair size;
   i64 available;
-  double cost, change, remnant;  // per sheet, for using it at all, and saved per unit of area kept
-  double least_used;             // the area that pieces and remnants must cover
-  vector<double> piece;          // by order: its cost here, or kNever
+  double cost, change, remnant;  // per sheet (a roll: of no length), for using it at all, and saved per area kept
+  double cycle;                  // per book, before the cuts between its pieces
+  double least_used;             // the area that pieces and remnants must cover (a roll: besides its own)
+  Stretch stretch;
+  vector<double> piece;  // by order: its cost here, or kNever
+  vector<int> margin;    // by order
   vector<Box> flaws;
-  vector<Rule> rules;
+  Rules rules;
   Tally fixed;  // the pieces that lie on it already, hidden under flaws
-};
 
-struct Saw {
-  bool guillotine, trimming;
-  int stages, first_axis;  // 0 stages is no limit, and axis -1 is either
-  int kerf;
-  Pair least_remnant;  // the shorter side first; zeros if none is kept
-  bool reaches(int stage) const { return !stages || stage <= stages; }
-  bool exact(int stage) const { return stage == stages && !trimming; }
-  double net(Pair size) const { return area({size[0] - kerf, size[1] - kerf}); }
-};
-
-// Pieces that the gate refused on a stock: just these or, unless `exact`, any pattern that includes them.
-struct Refusal {
-  int stock;
-  bool exact;
-  Tally pieces;
+  bool stretches() const { return stretch.roll || stretch.rate > 0; }
+  // What a sheet costs if its pieces take this length.
+  double price(int length) const { return cost + stretch.rate * (length - (stretch.roll ? 0 : size[1])); }
 };
 
 struct SheetJob {
@@ -80,8 +79,12 @@ struct SheetJob {
   int max_pieces, max_orders;
   i64 min_run, run_multiple, max_runs;
   double setup;
-  bool shortage;  // whether a plan may stay below the least quantities
-  vector<Refusal> refusals;
+  bool shortage;           // whether a plan may stay below the least quantities
+  vector<Tally> refused;  // patterns to avoid, by the job's own orders
+  bool sets;               // whether any order has members
+
+  // Whether a cut tree that fits may still be one that the saw cannot cut.
+  bool fussy() const { return saw.guillotine && (saw.limited() || (sets && saw.stages)); }
 };
 
 }  // namespace cutwright

@@ -11,6 +11,9 @@ namespace {
 using Placed = std::array<int, 5>;  // order, x, y, width, length
 using Cutting = std::tuple<int, i64, vector<Placed>>;
 
+// Other kernels may bind `Rules`, and one type can have only one binding.
+struct StockRules : Rules { using Rules::Rules; };
+
 vector<Box> to_boxes(const vector<Placed>& pieces) {
   vector<Box> boxes;
   for (auto [order, x, y, width, length] : pieces) boxes.push_back({{x, y}, {x + width, y + length}, order});
@@ -24,14 +27,7 @@ vector<Placed> from_boxes(const vector<Box>& boxes) {
 }
 
 void load(Plan& plan, const vector<Cutting>& runs) {
-  for (const auto& [stock, count, pieces] : runs) {
-    Run& run = plan.runs.emplace_back();
-    plan.open(run, stock, count, false);
-    run.sheet.adopt(to_boxes(pieces));
-    if (run.sheet.loose && plan.job.saw.guillotine) run.sheet.slots.clear();  // its flaws defeat the tree
-    for (const Placed& piece : pieces) plan.note(run, piece[0], 1);
-    plan.assess(run);
-  }
+  for (const auto& [stock, count, pieces] : runs) plan.adopt(stock, count, to_boxes(pieces));
 }
 
 vector<Cutting> unload(Plan& plan) {
@@ -50,17 +46,25 @@ vector<Cutting> first_plan(const SheetJob& job, const vector<Cutting>& runs, std
 
 // The job of some of a plan's runs: they must make the same pieces, and take nothing that the others might want.
 SheetJob confine(SheetJob job, const vector<Cutting>& runs) {
-  vector<i64> used(job.stocks.size());
+  vector<i64> used(job.stocks.size()), drawn(used);
   for (Order& order : job.orders) order.level = {};
   for (const auto& [stock, count, pieces] : runs) {
     used[job.stocks[stock].source] += count;
     Tally tally = job.stocks[stock].fixed;
-    for (const Placed& piece : pieces) tally.push_back({piece[0], 1});
+    int length = 0;
+    for (const Placed& piece : pieces) {
+      const Stock& on = job.stocks[stock];
+      tally.push_back({piece[0], 1});
+      length = std::max(length, piece[2] + piece[4] + std::max(0, on.margin[piece[0]] - on.stretch.end_trim));
+    }
+    drawn[job.stocks[stock].source] += count * (length + job.stocks[stock].stretch.ends);
     for (auto [order, n] : tally)
       for (i64& level : job.orders[order].level) level += n * count;
   }
-  for (Stock& stock : job.stocks)
+  for (Stock& stock : job.stocks) {
     if (stock.available < kUnlimited) stock.available = used[stock.source];
+    if (stock.stretch.supply < kUnlimited) stock.stretch.supply = drawn[stock.source];
+  }
   if (job.max_runs < kUnlimited) job.max_runs = i64(runs.size());
   job.shortage = false;
   return job;
@@ -81,9 +85,9 @@ std::tuple<double, double, double, vector<Cutting>> improve(const SheetJob& whol
 
 vector<Placed> remnants(const Saw& saw, Pair size, const vector<Box>& flaws, const vector<Placed>& pieces) {
   Stock stock{};
-  stock.size = size, stock.flaws = flaws;
+  stock.flaws = flaws;
   vector<Box> found;
-  if (!pieces.empty()) find_remnants(saw, stock, to_boxes(pieces), found);
+  if (!pieces.empty()) find_remnants(saw, stock, size, to_boxes(pieces), found);
   return from_boxes(found);
 }
 
@@ -92,16 +96,17 @@ vector<Placed> remnants(const Saw& saw, Pair size, const vector<Box>& flaws, con
 NB_MODULE(_plans, m) {
   using Unlocked = nb::call_guard<nb::gil_scoped_release>;
   nb::class_<Box>(m, "Flaw").def(nb::init<Pair, Pair, int>());
-  nb::class_<Order>(m, "Order").def(nb::init<Pair, bool, int, int, std::array<i64, 3>, std::array<double, 3>>());
-  nb::class_<Rule>(m, "Rule").def(nb::init<int, double, vector<i64>>());
+  nb::class_<Member>(m, "Member").def(nb::init<int, Pair>());
+  nb::class_<Order>(m, "Order")
+      .def(nb::init<Pair, bool, int, std::array<i64, 3>, std::array<double, 3>, vector<Member>>());
+  nb::class_<StockRules>(m, "StockRules").def(nb::init<const Table&, double>());
+  nb::class_<Stretch>(m, "Stretch").def(nb::init<bool, double, int, int, int, i64>());
   nb::class_<Stock>(m, "Stock")
-      .def(
-          nb::init<int, Pair, i64, double, double, double, double, vector<double>, vector<Box>, vector<Rule>, Tally>());
-  nb::class_<Saw>(m, "Saw").def(nb::init<bool, bool, int, int, int, Pair>());
-  nb::class_<Refusal>(m, "Refusal").def(nb::init<int, bool, Tally>());
+      .def(nb::init<int, Pair, i64, double, double, double, double, double, Stretch, vector<double>, vector<int>,
+                    vector<Box>, StockRules, Tally>());
+  nb::class_<Saw>(m, "Saw").def(nb::init<bool, bool, int, int, int, Pair, int, int, int, int, i64, double, double>());
   nb::class_<SheetJob>(m, "SheetJob").def(
-      nb::init<vector<Order>, vector<Stock>, Saw, int, int, i64, i64, i64, double, bool, vector<Refusal>>());
-  m.attr("DEFECT") = kDefect;
+      nb::init<vector<Order>, vector<Stock>, Saw, int, int, i64, i64, i64, double, bool, vector<Tally>, bool>());
   m.def("first_plan", &first_plan, Unlocked());
   m.def("improve", &improve, Unlocked());
   m.def("remnants", &remnants, Unlocked());

@@ -5,12 +5,14 @@
 #pragma once
 
 #include "first.hpp"
+#include "restock.hpp"
 
 namespace cutwright {
 
 constexpr int kWholeSheets = 40, kWindowRuns = 12, kWindowPieces = 60;
 constexpr i64 kShortestEpisode = 700'000, kLongestEpisode = 8'000'000;  // on a window
 constexpr int kRuinedSheets = 3, kBites = 4, kLargestBite = 7;          // the most in one step
+constexpr int kStockOdds = 6;  // one ruined sheet in so many is tried on another stock
 constexpr int kCrowd = 150;  // pieces on a loose sheet, whose upkeep is quadratic
 constexpr double kSqueezeHeat = 0.02, kDescentHeat = 0.3, kPolishHeat = 0.05;  // in mean pieces
 constexpr double kSqueezePull = 0.3, kDescentPull = 0.05;                      // towards tidiness
@@ -40,10 +42,10 @@ class Search : public Plan {
         squeeze(kNever, span);
       else if (lacking && !random.below(3))
         require_least(true), squeeze(kNever, span / 2);
-      else if (!polishing && outlay() > 0 && (plain || random.below(3) > lacking))
-        squeeze(outlay() - tolerance(), span * (plain ? 15 : 8) / 16);
+      else if (!polishing && outlay() > 0 && (plain || random.below(stretching ? 12 : 3) > lacking))
+        squeeze(outlay() - tolerance(), span * (plain || stretching ? 15 : 8) / 16);
       if (polishing || !plain || rest.empty())
-        descend(plain && !polishing ? span / 32 : span / 2, goal - outside,
+        descend(plain && !polishing ? span / 32 : stretching && rest.empty() ? span / 8 : span / 2, goal - outside,
                 lacking && random.below(3) ? std::max(money, dear) : money);
       if (better(start, score())) restore(before);
       close_window();
@@ -58,6 +60,9 @@ class Search : public Plan {
       if (!squeezing) total.cost += deviation(i);
     }
     for (size_t k = 0; k < used.size(); ++k) total.cost += used[k] ? job.stocks[k].change : 0;
+    if (rationed)
+      for (const Stock& stock : job.stocks)
+        if (const i64 left = length_left(stock); left < 0) total.fault += 0.01 - double(left) * stock.size[0] / sheet_area;
     spend(i64(runs.size() + live.size() + used.size()));
     return total;
   }
@@ -71,9 +76,10 @@ class Search : public Plan {
   double ceiling = kNever, outside = 0, piece_share = 1;
   double dear = 0;  // what a sheet full of wanted pieces is worth
   bool squeezing = false;
+  Restocker restocker;
 
   double tolerance() const { return 1e-9 * money; }
-  bool by_the_run() const { return job.setup > 0 || job.min_run > 1 || job.max_runs < kUnlimited; }
+  bool by_the_run() const { return job.setup > 0 || booked || job.min_run > 1 || job.max_runs < kUnlimited; }
   double size(int order) const { return area(job.orders[order].size) / sheet_area; }
   double deviation(int order) const {
     const i64 over = made[order] - job.orders[order].level[1];
@@ -112,7 +118,7 @@ class Search : public Plan {
   double outlay() const {
     double total = 0;
     for (const Run& run : runs)
-      if (run.count) total += double(run.count) * run.sheet.stock->cost + job.setup;
+      if (run.count) total += run.outlay() + job.setup;
     for (size_t k = 0; k < used.size(); ++k) total += used[k] ? job.stocks[k].change : 0;
     return total;
   }
@@ -145,7 +151,7 @@ class Search : public Plan {
         std::swap(rest[at], rest.back()), rest.pop_back();
     }
     outside = 0;
-    for (const Run& run : rest) outside += run.cost;
+    for (const Run& run : rest) outside += run.cost, drawn_elsewhere[run.source] += run.count * run.drawn;
     vector<char> present(made.size());
     for (const Run& run : runs)
       for (auto [order, n] : run.tally) present[order] = true;
@@ -164,24 +170,21 @@ class Search : public Plan {
     for (Run& run : runs)
       if (run.count) rest.push_back(std::move(run));
     runs.clear(), runs.swap(rest), all_live();
+    std::fill(drawn_elsewhere.begin(), drawn_elsewhere.end(), 0);
   }
 
   void squeeze(double most, i64 span) {
     const bool repairing = most == kNever;
+    const i64 began = budget.used();
     if (!repairing) {
       for (int i : live) need[i] = std::min(made[i], job.orders[i].level[0]);
-      int emptiest = random.below(int(runs.size()));
-      if (job.stocks.size() == 1 || random.below(2))
-        for (int i = 0; i < int(runs.size()); ++i)
-          if (runs[i].covered * double(runs[i].count) < runs[emptiest].covered * double(runs[emptiest].count))
-            emptiest = i;
-      empty(runs[emptiest]), assess(runs[emptiest]);
+      most = take_stock_away(span);
     }
     squeezing = true, ceiling = most;
     Score now = score();
     double least_out = now.fault;
     remember();
-    const i64 end = budget.used() + span;
+    const i64 end = std::max(began + span, budget.used() + span / 4);
     while (now.fault > 0 && budget.used() < end && !budget.spent()) {
       const Score next = step();
       const double rise = next.fault - now.fault - kSqueezePull * (next.tidiness - now.tidiness);
@@ -203,8 +206,96 @@ class Search : public Plan {
     restore(best);
     ceiling = kNever, touched.clear();
     if (!repairing) recreate(), settle();
+    if (stretching)
+      for (Run& run : runs) cut_to_length(run);
     squeezing = false;
     require_least();
+  }
+
+  // Make the plan use less stock, whatever pieces that leaves out. Returns the most that the squeeze may then spend.
+  double take_stock_away(i64 span) {
+    for (Run& run : runs) cut_to_length(run);
+    const double before = outlay();
+    if (!by_the_run() && rest.empty() && random.below(4) && restocker.repack(*this, span))
+      return stretching ? outlay() + tolerance() : before - tolerance();
+    int emptiest = random.below(int(runs.size()));
+    if (Run& run = runs[emptiest]; run.sheet.stock->stretches() && (runs.size() == 1 || random.below(4))) {
+      const double bite = 0.3 * random.unit() * random.unit() * (run.sheet.size[1] - run.covered / run.sheet.size[0]);
+      restock(run, run.stock, run.sheet.size[1] - 1 - int(bite)), assess(run);
+      return outlay() + tolerance();
+    }
+    if (job.stocks.size() == 1 || random.below(2))
+      for (int i = 0; i < int(runs.size()); ++i)
+        if (runs[i].covered * double(runs[i].count) < runs[emptiest].covered * double(runs[emptiest].count))
+          emptiest = i;
+    empty(runs[emptiest]), assess(runs[emptiest]);
+    return before - tolerance();
+  }
+
+  void cut_to_length(Run& run) {
+    if (run.count && run.sheet.stock->stretches()) run.sheet.refit(*run.sheet.stock, run.sheet.taken()), assess(run);
+  }
+
+  // Move a run to another stock or length, without the pieces that then stick out.
+  void restock(Run& run, int stock, int length) {
+    const Stock& other = job.stocks[stock];
+    run.sheet.resize(other, length, [&](int order) { note(run, order, -1); });
+    used[run.source] -= run.count, used[other.source] += run.count;
+    run.stock = stock, run.source = other.source;
+    close_up(run);
+  }
+
+  void close_up(Run& run) {
+    const bool sound = run.sheet.close_up(random);
+    spend(100 + 2 * run.sheet.work());
+    if (!sound || !run.pieces || (run.sheet.loose && job.saw.guillotine)) empty(run);
+  }
+
+  bool may_move(const Run& run, const Stock& other) const {
+    const auto barred = [&](Pair each) { return other.piece[each[0]] == kNever; };
+    return other.source != run.source && other.fixed.empty() && run.sheet.stock->fixed.empty() &&
+           supply(other) >= run.count && std::none_of(run.tally.begin(), run.tally.end(), barred);
+  }
+
+  bool affords(const Run& run, const Stock& other, int length) const {
+    const double change = used[other.source] ? 0 : other.change;
+    return ceiling == kNever || outlay() - run.outlay() + double(run.count) * other.price(length) + change <= ceiling;
+  }
+
+  // Before pieces go back in: try a run on another stock, or at another length.
+  void vary_stock(Run& run) {
+    const int stock = random.below(kStockOdds) ? run.stock : random.below(int(job.stocks.size()));
+    const Stock& other = job.stocks[stock];
+    if (stock == run.stock ? !other.stretches() : !may_move(run, other)) return;
+    int length = other.size[1];
+    if (other.stretches()) {
+      const double stride = std::sqrt(run.covered / run.pieces) * random.unit() * random.unit();
+      const double now = double(run.sheet.extent[1]) * run.sheet.size[0] / other.size[0];
+      const int way = random.below(4);
+      if (way == 0 || (ceiling < kNever && runs.size() == 1)) return;
+      length = int(std::clamp<double>(now + (way == 1 ? 0 : way == 2 ? -stride : 4 * stride + 1), 1, length));
+    }
+    if (affords(run, other, length)) restock(run, stock, length);
+  }
+
+  // After they have: move it to the cheapest stock that holds it as it lies.
+  void economise(Run& run) {
+    int cheapest = -1;
+    double least_price = run.sheet.stock->price(run.sheet.extent[1]);
+    for (int k = 0; k < int(job.stocks.size()); ++k) {
+      const Stock& other = job.stocks[k];
+      const double price = other.price(run.sheet.extent[1]);
+      if (price < least_price && within(run.sheet.extent, other.size) && other.flaws.empty() && may_move(run, other))
+        cheapest = k, least_price = price;
+    }
+    spend(2 * i64(job.stocks.size()));
+    if (cheapest < 0) return;
+    const Stock& other = job.stocks[cheapest];
+    const Run before = run;
+    book(run, -1);
+    run.stock = cheapest, run.source = other.source;
+    if (!run.sheet.refit(other, other.stretches() ? run.sheet.extent[1] : other.size[1])) run = before;
+    book(run, 1), spend(60 + run.sheet.work());
   }
 
   void descend(i64 span, double goal, double unit) {
@@ -246,7 +337,11 @@ class Search : public Plan {
   }
 
   void settle() {
-    for (int index : touched) assess(runs[index]);
+    const bool thrifty = job.stocks.size() > 1 && random.below(8);
+    for (int index : touched) {
+      if (thrifty && runs[index].pieces) economise(runs[index]);
+      assess(runs[index]);
+    }
   }
 
   void undo() {
@@ -272,6 +367,12 @@ class Search : public Plan {
 
   i64 whole_runs(i64 count) const { return std::max(job.min_run, count - count % job.run_multiple); }
 
+  // Often the next whole number of books, up or down.
+  i64 in_books(i64 count) {
+    if (!booked || count < 1 || random.below(2)) return count;
+    return std::max<i64>(1, (count + random.below(2) * (job.saw.book - 1)) / job.saw.book) * job.saw.book;
+  }
+
   void ruin() {
     for (int sheets = runs.empty() ? 0 : 1 + random.below(kRuinedSheets); sheets > 0; --sheets) {
       int index = random.below(int(runs.size()));
@@ -284,6 +385,8 @@ class Search : public Plan {
         empty(run);
         continue;
       }
+      if (stretching || job.stocks.size() > 1) vary_stock(run);
+      if (!run.count) continue;
       const auto freed = [&](int order) { note(run, order, -1); };
       if (!job.saw.guillotine && !run.sheet.loose && run.pieces < kCrowd && !random.below(20)) run.sheet.loosen();
       if (by_the_run() && !random.below(3))
@@ -291,9 +394,7 @@ class Search : public Plan {
       else
         for (int bites = 1 + random.below(kBites); bites > 0; --bites)
           run.sheet.remove(random, 1 + random.below(kLargestBite), freed);
-      const bool sound = run.sheet.close_up(random);
-      spend(100 + 2 * run.sheet.work());
-      if (!sound || !run.pieces || (run.sheet.loose && job.saw.guillotine)) empty(run);
+      close_up(run);
     }
   }
 
@@ -301,8 +402,9 @@ class Search : public Plan {
   void recount(Run& run) {
     const i64 stride = job.run_multiple *
                        (1 + i64(random.unit() * random.unit() * random.unit() * double(run.count / job.run_multiple)));
-    const i64 count = whole_runs(random.below(2) ? run.count + stride : run.count - stride), more = count - run.count;
-    if (more > supply(*run.sheet.stock) || outlay() + double(more) * run.sheet.stock->cost > ceiling) return;
+    const i64 count = whole_runs(in_books(random.below(2) ? run.count + stride : run.count - stride));
+    const i64 more = count - run.count;
+    if (more > supply(*run.sheet.stock) || outlay() + double(more) * run.sheet.stock->price(run.sheet.size[1]) > ceiling) return;
     book(run, -1), run.count = count, book(run, 1);
     run.sheet.remove_if(
         [&](int order) { return made[order] > job.orders[order].level[2] && (note(run, order, -1), true); });
@@ -337,12 +439,9 @@ class Search : public Plan {
     const auto consider = [&](int index, bool fresh) {
       const Run& run = runs[index];
       double charge = run.sheet.stock->piece[order];
-      if (const double after = penalty(run, order); after > 0) {
-        if (after == kNever) return;
-        const double more = after - std::min(after, penalty(run, -1));
-        if (more > 0 && strict && !fresh) return;
-        charge += more;
-      }
+      const double more = penalty(run, order);
+      if (more == kNever || (more > 0 && strict && !fresh)) return;
+      charge += more + (needy && !fresh ? neediness(run, order) : 0);
       if (due || gain(order, made[order], run.count) > charge * double(run.count))
         look(index, order, (charge + worth[order]) / money * sheet_area, best_place);
     };
@@ -367,23 +466,29 @@ class Search : public Plan {
     const Order& o = job.orders[order];
     const double allowance = ceiling == kNever ? kNever : ceiling - outlay() - job.setup;
     const double saving = gain(order, made[order], 1);
-    int stock = -1;
+    const double stretch = stretching ? std::max(0.0, 1.5 * random.unit() - 0.5) : 0;
+    int stock = -1, length = 0;
     double cheapest = kNever;
     i64 most = 0;
     spend(i64(2 * runs.size() + 6 * used.size()));
     for (int k = 0; k < int(used.size()); ++k) {
       const Stock& s = job.stocks[k];
       const double funds = allowance - (used[s.source] ? 0 : s.change);
-      const double paid = funds < 0 ? 0 : s.cost > 0 ? funds / s.cost : kNever;
+      Pair size = s.size;
+      if (s.stretches()) {
+        const double shortest = o.size[o.size[0] > size[0] ? 0 : 1] + 2.0 * s.margin[order];
+        const double paid_for = s.stretch.rate > 0 ? (funds / double(job.min_run) - s.price(0)) / s.stretch.rate : kNever;
+        size[1] = int(std::clamp<double>(std::min(paid_for, shortest + stretch * usual[k]), 0, size[1]));
+      }
+      const double cost = s.price(size[1]), paid = funds < 0 ? 0 : cost > 0 ? funds / cost : kNever;
       const i64 count = std::min({supply(s), o.level[2] - made[order], i64(std::min(paid, 1e18))});
       if (count < job.min_run || s.piece[order] == kNever) continue;
-      const bool fits = within(o.size, s.size) || (o.turns && within({o.size[1], o.size[0]}, s.size));
-      if (s.fixed.empty() ? !fits : !held(s.fixed, order)) continue;
-      if (!due && (saving - s.piece[order]) * area(s.size) <= s.cost * area(o.size)) continue;
-      double holds = s.fixed.empty() ? area(s.size) : 0;
+      if (s.fixed.empty() ? !fits(order, size) : !held(s.fixed, order)) continue;
+      if (!due && (saving - s.piece[order]) * area(size) <= cost * area(o.size)) continue;
+      double holds = s.fixed.empty() ? area(size) : 0;
       for (auto [each, n] : s.fixed) holds += 3 * n * area(job.orders[each].size);
-      const double rate = (s.cost + 0.01 * money) / holds * (0.05 + random.unit());
-      if (rate < cheapest) cheapest = rate, stock = k, most = count;
+      const double rate = (cost + 0.01 * money) / holds * (0.05 + random.unit());
+      if (rate < cheapest) cheapest = rate, stock = k, most = count, length = size[1];
     }
     const int index = stock < 0 ? -1 : vacancy();
     if (index < 0) return -1;
@@ -391,10 +496,10 @@ class Search : public Plan {
     if (by_the_run()) {
       const i64 lacking = (due ? need : wanted)[order] - made[order];
       const int side_by_side = 1 + int(random.unit() * random.unit() *
-                                       std::min(double(lacking), area(job.stocks[stock].size) / area(o.size) + 1));
-      count = whole_runs(std::min(most, (lacking + side_by_side - 1) / side_by_side));
+                                       std::min(double(lacking), area({job.stocks[stock].size[0], length}) / area(o.size) + 1));
+      count = whole_runs(std::min(most, in_books((lacking + side_by_side - 1) / side_by_side)));
     }
-    open(touch(index), stock, count, !job.saw.guillotine && piece_share * kCrowd > 1 && random.unit() < 0.3);
+    open(touch(index), stock, count, !job.saw.guillotine && piece_share * kCrowd > 1 && random.unit() < 0.3, length);
     return index;
   }
 };

@@ -26,6 +26,7 @@ class Sheet {
   const Stock* stock;
   int least, axis;  // the shortest side of any piece, and the axis of the first stage
   bool loose;
+  Pair size;  // the stock's or, where that stretches, as much of its length as the search allows for now
   vector<Node> nodes;  // in preorder
   vector<Box> boxes, spaces;
   vector<Slot> slots;
@@ -33,8 +34,9 @@ class Sheet {
   double roomiest;      // the area of the largest slot
   int cuts;
 
-  void reset(const SheetJob& on, int stock_index, int shortest, int first_axis, bool unsawn) {
+  void reset(const SheetJob& on, int stock_index, int shortest, int first_axis, bool unsawn, int length) {
     job = &on, stock = &on.stocks[stock_index], least = shortest, axis = first_axis, loose = unsawn;
+    size = {stock->size[0], length};
     nodes.assign(1, {{0, 0}, -1, 1});
     boxes.clear();
     refresh();
@@ -49,7 +51,7 @@ class Sheet {
       const auto part = [&](int stage, const Box& box, int order) {
         if (order != -2) nodes.push_back({box.size(), order, stage + 1});
       };
-      if (carve(saw, boxes.data(), boxes.data() + boxes.size(), {{0, 0}, stock->size, 0}, axis, 1, part) && refresh())
+      if (carve(saw, boxes.data(), boxes.data() + boxes.size(), {{0, 0}, size, 0}, axis, 1, part) && refresh())
         return;
     }
     loose = true, boxes = pieces;
@@ -57,14 +59,14 @@ class Sheet {
   }
 
   i64 work() const {
-    return 20 +
+    return 20 + (job->fussy() ? 40 * i64(boxes.size()) : 0) +
            (loose ? i64(boxes.size() + stock->flaws.size()) * (30 + 6 * spaces.size()) : 7 * nodes.size() + 8 * steps_);
   }
 
-  // Put a row of pieces in a slot. False, with the sheet spoilt, if flaws are in the way.
-  bool insert(Slot slot, int order, Pair size, int copies = 1) {
+  // Put a row of pieces in a slot. False, with the sheet spoilt, if flaws or the saw's limits are in the way.
+  bool insert(Slot slot, int order, Pair sides, int copies = 1) {
     if (loose) {
-      Box box{slot.at, {slot.at[0] + size[0], slot.at[1] + size[1]}, order};
+      Box box{slot.at, {slot.at[0] + sides[0], slot.at[1] + sides[1]}, order};
       if (!dodge(box, {slot.at[0] + slot.room[0], slot.at[1] + slot.room[1]}, 0, true)) return false;
       boxes.push_back(box);
       occupy(spaces, box, least);
@@ -78,7 +80,7 @@ class Sheet {
       nodes.insert(nodes.begin() + at, {{0, 0}, -1, stage});
       if (at == 0) axis ^= 1;
     }
-    nodes.insert(nodes.begin() + after(at), copies, {size, order, stage + 1});
+    nodes.insert(nodes.begin() + after(at), copies, {sides, order, stage + 1});
     return refresh();
   }
 
@@ -119,8 +121,8 @@ class Sheet {
       const int first = random.below(2);
       if (stock->flaws.empty() && !random.below(4))
         for (Box& box : boxes) {
-          const int far = stock->size[first] - box.lo[first];
-          box.lo[first] = stock->size[first] - box.hi[first], box.hi[first] = far;
+          const int far = size[first] - box.lo[first];
+          box.lo[first] = size[first] - box.hi[first], box.hi[first] = far;
         }
       slide(first), slide(1 - first);
       return refresh();
@@ -140,6 +142,50 @@ class Sheet {
     return refresh();
   }
 
+  // Become a sheet of another stock or length, and tell `freed` of each piece that sticks out. Call `close_up` afterwards.
+  template <class Freed>
+  void resize(const Stock& other, int length, Freed&& freed) {
+    const Pair room{other.size[0], length};
+    if (!within(extent, room)) {
+      pieces();
+      remove_if([&, at = 0](int order) mutable { return !within(boxes[at++].hi, room) && (freed(order), true); });
+    }
+    stock = &other, size = room;
+  }
+
+  // The same, where all the pieces fit. False if the saw's limits or the flaws are then in the way.
+  bool refit(const Stock& other, int length) {
+    stock = &other, size = {other.size[0], length};
+    return refresh();
+  }
+
+  // The length that the pieces take, with their margins.
+  int taken() {
+    int length = extent[1];
+    if (!stock->flaws.empty())
+      for (const Box& box : pieces())
+        length = std::max(length, box.hi[1] + stock->margin[box.tag] - stock->stretch.end_trim);
+    return length;
+  }
+
+  // What the saw's cuts cost in each cycle, or kNever if it cannot make them.
+  double sawing() {
+    parted.clear();
+    for (const Box& box : pieces()) {
+      const Order& order = job->orders[box.tag];
+      if (order.members.empty()) parted.push_back(box);
+      const int along = box.size() == order.size;
+      Box part = box;
+      for (const Member& member : order.members) {
+        part.hi[along] = part.lo[along] + member.size[1], part.hi[1 - along] = part.lo[1 - along] + member.size[0];
+        parted.push_back(part), part.lo[along] = part.hi[along];
+      }
+    }
+    const Pair cut{size[0], stock->stretch.roll ? taken() : stock->size[1]};
+    const double cost = job->saw.cost(parted, cut, axis);
+    return loose ? std::min(cost, job->saw.cost(parted, cut, 1 - axis)) : cost;
+  }
+
   void loosen() { pieces(), loose = true; }
 
   const vector<Box>& pieces() {
@@ -149,6 +195,12 @@ class Sheet {
 
  private:
   int steps_ = 0;
+  static inline thread_local vector<Box> parted;
+
+  // A strip that is too narrow for the saw is cut wider than its pieces.
+  int span(const Node& node, int way) const {
+    return node.stage == 2 && way == axis ? std::max(node.size[way], job->saw.min_strip) : node.size[way];
+  }
 
   int after(int at) const {
     int end = at + 1;
@@ -172,7 +224,7 @@ class Sheet {
 
   bool refresh() {
     if (loose) {
-      clear_of_defects(spaces, {{0, 0}, stock->size, 0}, *stock, least);
+      clear_of_defects(spaces, {{0, 0}, size, 0}, *stock, least);
       for (const Box& box : boxes) occupy(spaces, box, least);
       return list_spaces(), true;
     }
@@ -186,35 +238,41 @@ class Sheet {
       if (node.order < 0) node.size = spaces[node.stage + 1].lo, spaces[node.stage + 1].lo = {0, 0};
       const int across = axis_of(node.stage);
       Pair& sum = spaces[node.stage].lo;
-      sum[1 - across] += node.size[1 - across], sum[across] = std::max(sum[across], node.size[across]);
+      sum[1 - across] += span(node, 1 - across), sum[across] = std::max(sum[across], node.size[across]);
     }
     slots.clear(), widest = {0, 0}, roomiest = 0, cuts = steps_ = 0, extent = nodes[0].size;
-    spaces[0] = {extent, stock->size, 0};
+    spaces[0] = {extent, size, 0};
     const Saw& saw = job->saw;
+    const int widest_strip = saw.max_strip ? saw.max_strip : saw.max_crosscut;
     for (int i = 0; i < count; ++i) {
       const Node& node = nodes[i];
       const int along = axis_of(node.stage), across = 1 - along;
       auto [panel, room, unused] = spaces[node.stage - 1];
-      room[across] -= panel[across] - node.size[across];
+      room[across] -= panel[across] - span(node, across);
+      if (node.stage == 2 && widest_strip) room[across] = std::min(room[across], std::max(widest_strip, node.size[across]));
       spaces[node.stage] = {node.size, room, 0};
       cuts += 1 + (node.size[along] < panel[along]);
       room[along] -= node.size[along];
       if (saw.reaches(node.stage)) offer({room, node.size, i, along, saw.exact(node.stage) && count > 1});
     }
     if (!saw.stages && count > 2) {
-      Pair room = stock->size;
+      Pair room = size;
       room[1 - axis] -= extent[1 - axis];
       if (after(1) < count) offer({room, extent, 0, 1 - axis, false});
     }
-    return stock->flaws.empty() || lay_out();
+    return within(extent, size) && (stock->flaws.empty() || lay_out()) && (!job->fussy() || sawing() < kNever);
   }
 
   bool lay_out() {
     boxes.clear(), steps_ = 0;
-    return lay(0, {0, 0}, stock->size, extent);
+    Pair far;
+    if (!lay(0, {0, 0}, size, far)) return false;
+    return extent = {std::max(far[0], nodes[0].size[0]), std::max(far[1], nodes[0].size[1])}, true;
   }
 
-  bool spoils(const Box& flaw, int order) const { return flaw.tag > job->orders[order].grade; }
+  bool spoils(const Box& flaw, int order) const {
+    return flaw.tag < 0 ? stock->margin[order] >= -flaw.tag : flaw.tag > job->orders[order].grade;
+  }
 
   // Push a box along an axis, and sideways if that is allowed and needed, until it lies on no flaw.
   bool dodge(Box& box, Pair limit, int along, bool sideways) {
@@ -242,7 +300,7 @@ class Sheet {
     far = at;
     for (int i = panel + 1, end = after(panel); i < end; i = after(i)) {
       const Node& node = nodes[i];
-      limit[along] += node.size[along];
+      limit[along] += span(node, along);
       Box box{at, {at[0] + node.size[0], at[1] + node.size[1]}, node.order};
       if (node.order >= 0) {
         if (!dodge(box, limit, along, !job->saw.exact(stage) || nodes.size() == 2)) return false;
@@ -258,7 +316,7 @@ class Sheet {
           at[along] = next;
         }
       }
-      at[along] = box.hi[along];
+      at[along] = std::max(box.hi[along], at[along] + span(node, along));
       far = {std::max(far[0], box.hi[0]), std::max(far[1], box.hi[1])};
     }
     return true;

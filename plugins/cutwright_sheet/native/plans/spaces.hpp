@@ -36,12 +36,6 @@ inline void clear_of_defects(vector<Box>& spaces, const Box& panel, const Stock&
     if (flaw.tag == kDefect) occupy(spaces, flaw, least);
 }
 
-inline void sort_along(Box* first, Box* last, int axis) {
-  std::sort(first, last, [axis](const Box& a, const Box& b) {
-    return a.lo[axis] != b.lo[axis] ? a.lo[axis] < b.lo[axis] : a.lo[1 - axis] < b.lo[1 - axis];
-  });
-}
-
 // Saw a panel wherever a cut fits. `part(stage, box, order)` sees each part in turn: a piece, a panel that is cut
 // further (order -1) or a leftover that may be kept (order -2). False if the saw cannot part the pieces.
 template <class Visitor>
@@ -58,6 +52,7 @@ bool carve(const Saw& saw, Box* first, Box* last, Box panel, int axis, int stage
     if (strip.lo[axis] < strip.hi[axis]) part(stage, strip, -2);
     if (from == last) return true;
     strip.lo[axis] = from->lo[axis], strip.hi[axis] = from->hi[axis];
+    if (stage == 1) strip.hi[axis] = std::min(end, std::max(strip.hi[axis], strip.lo[axis] + saw.min_strip));
     for (; to != last && to->lo[axis] < strip.hi[axis]; ++to) strip.hi[axis] = std::max(strip.hi[axis], to->hi[axis]);
     if (saw.exact(stage) && (from->lo[across] != panel.lo[across] || from->hi[across] != panel.hi[across]))
       return false;
@@ -76,9 +71,9 @@ bool carve(const Saw& saw, Box* first, Box* last, Box panel, int axis, int stage
 }
 
 // The remnants to keep beside these pieces, and their area.
-inline double find_remnants(const Saw& saw, const Stock& stock, vector<Box> pieces, vector<Box>& found) {
+inline double find_remnants(const Saw& saw, const Stock& stock, Pair size, vector<Box> pieces, vector<Box>& found) {
   const int least = saw.least_remnant[0];
-  const Box sheet{{0, 0}, stock.size, 0};
+  const Box sheet{{0, 0}, size, 0};
   vector<Box> spaces, kept;
   double total = 0, most = 0;
   const auto keep_largest = [&] {

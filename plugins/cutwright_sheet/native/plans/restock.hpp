@@ -1,0 +1,178 @@
+// Choose cheaper stock for a plan's pieces, or a shorter length of it, and fill that afresh by beam search.
+#pragma once
+
+#include <map>
+#include <numeric>
+
+#include "beam.hpp"
+#include "plan.hpp"
+
+namespace cutwright {
+
+class Restocker {
+ public:
+  // Replace the plan's runs by ones that cost less, and hold as many of their pieces as could be laid in about so
+  // much work. False, with the plan unchanged, if the job does not suit or there is no such stock.
+  bool repack(Plan& plan, i64 work) {
+    if (!suits(plan) || !gather(plan)) return false;
+    const vector<Chosen> chosen = choose(plan);
+    if (chosen.empty()) return false;
+    const vector<Laid> laid = fill(plan, chosen, work);
+    for (const Run& run : plan.runs) plan.book(run, -1);
+    plan.runs.clear();
+    vector<vector<Box>> sheets(chosen.size());
+    vector<vector<int>> orders = orders_;
+    for (auto [bin, kind, box] : laid) box.tag = orders[kind].back(), orders[kind].pop_back(), sheets[bin].push_back(box);
+    for (size_t bin = 0; bin < chosen.size(); ++bin) {
+      if (sheets[bin].empty()) continue;
+      Run& run = plan.adopt(chosen[bin].stock, 1, sheets[bin]);
+      if (run.sheet.stock->stretches()) run.sheet.refit(*run.sheet.stock, chosen[bin].length), plan.assess(run);
+      plan.spend(100 * run.pieces + run.sheet.work());
+    }
+    ambition_ *= int(laid.size()) == pieces_ ? 1.3 : 0.5, ambition_ = std::min(ambition_, 0.8);
+    return true;
+  }
+
+ private:
+  static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4;
+  struct Chosen { int stock, length; };
+
+  static bool suits(const Plan& plan) {
+    const auto marred = [](const Stock& stock) { return !stock.flaws.empty(); };
+    return !plan.restricted && !plan.job.fussy() && std::none_of(plan.job.stocks.begin(), plan.job.stocks.end(), marred);
+  }
+
+  // Sort the plan's pieces into kinds. False if they are too many, or so few to a sheet that there is nothing to gain.
+  bool gather(Plan& plan) {
+    const SheetJob& job = plan.job;
+    std::map<std::tuple<Pair, bool, vector<char>>, int> known;
+    int pieces = 0;
+    for (const Run& run : plan.runs) pieces += run.pieces;
+    if (pieces > kMostPieces || pieces < kFewestOnASheet * int(plan.runs.size())) return false;
+    kinds_.clear(), shapes_.clear(), orders_.clear(), accepts_.assign(job.stocks.size(), {}), covered_ = 0;
+    for (const Run& run : plan.runs)
+      for (auto [order, n] : run.tally) {
+        const Order& o = job.orders[order];
+        vector<char> on;
+        for (const Stock& stock : job.stocks) on.push_back(stock.piece[order] < kNever);
+        const auto [entry, fresh] = known.insert({{o.size, o.turns, on}, int(kinds_.size())});
+        const int kind = entry->second;
+        if (fresh) {
+          kinds_.push_back({0, 0}), orders_.emplace_back(), shapes_.push_back({o.size, kind});
+          if (o.turns && o.size[0] != o.size[1]) shapes_.push_back({{o.size[1], o.size[0]}, kind});
+          for (size_t k = 0; k < on.size(); ++k) accepts_[k].push_back(on[k]);
+        }
+        kinds_[kind].count += n, orders_[kind].insert(orders_[kind].end(), n, order), covered_ += n * area(o.size);
+      }
+    std::stable_sort(shapes_.begin(), shapes_.end(), [](const Shape& a, const Shape& b) { return a.size[0] < b.size[0]; });
+    side_ = std::sqrt(covered_ / pieces), pieces_ = pieces;
+    plan.spend(200 * i64(pieces));
+    return true;
+  }
+
+  // Of many random choices of stock within a cost, the one with most room. Edges waste some, so large sheets hold more.
+  vector<Chosen> choose(Plan& plan) {
+    const SheetJob& job = plan.job;
+    double outlay = 0, room = 0, most = 0;
+    vector<i64> others = plan.used;
+    for (const Run& run : plan.runs) outlay += run.outlay(), room += area(run.sheet.size), --others[run.source];
+    const double saved = ambition_ * plan.random.unit() * (1 - covered_ / room);
+    const double funds = outlay - std::max(saved * outlay, 1e-9 * plan.money);
+    if (plan.stretching) {
+      vector<Chosen> same;
+      double total = 0;
+      for (const Run& run : plan.runs) same.push_back({run.stock, run.sheet.size[1]}), total += run.sheet.size[0] * run.sheet.stock->stretches();
+      const int cut = int(std::ceil(std::max(1.0, (room - covered_) * ambition_ * plan.random.unit() / std::max(total, 1.0))));
+      for (Chosen& each : same) each.length -= cut * job.stocks[each.stock].stretches();
+      room -= cut * total;
+      return total && room >= covered_ && holds_each(plan, same) ? same : vector<Chosen>{};
+    }
+    vector<Chosen> best, drawn;
+    const double edge = 0.05 * side_ * plan.random.unit();
+    for (int draw = 0; draw < kDraws * std::min<int>(job.stocks.size() - 1, 8) + 1; ++draw) {
+      vector<i64> used = others;
+      double left = funds, whole = 0, useful = 0;
+      drawn.clear();
+      if (draw % 2)
+        for (const Chosen& each : best)
+          if (plan.random.below(int(best.size())) > 1) drawn.push_back(each), ++used[each.stock], left -= job.stocks[each.stock].cost;
+      for (const Chosen& each : drawn) whole += area(job.stocks[each.stock].size);
+      while (whole < 2 * room) {
+        int stock = -1;
+        for (int k = 0, open = 0; k < int(job.stocks.size()); ++k) {
+          const Stock& s = job.stocks[k];
+          const bool unpaid = s.change > 0 && !plan.used[k];
+          if (s.source == k && used[k] < s.available && s.cost <= left && !unpaid && !plan.random.below(++open)) stock = k;
+        }
+        plan.spend(5 * i64(job.stocks.size()));
+        if (stock < 0 || area(job.stocks[stock].size) == 0) break;
+        drawn.push_back({stock, job.stocks[stock].size[1]}), ++used[stock];
+        left -= job.stocks[stock].cost, whole += area(job.stocks[stock].size);
+      }
+      for (const Chosen& each : drawn) useful += area(job.stocks[each.stock].size) - edge * (job.stocks[each.stock].size[0] + each.length);
+      if (whole >= covered_ && useful > most && holds_each(plan, drawn)) most = useful, best = drawn;
+    }
+    plan.random.shuffle(best);
+    return best;
+  }
+
+  bool holds_each(Plan& plan, const vector<Chosen>& chosen) const {
+    plan.spend(3 * i64(kinds_.size()));
+    for (size_t kind = 0; kind < kinds_.size(); ++kind) {
+      const auto holds = [&](Chosen each) {
+        return accepts_[each.stock][kind] && plan.fits(orders_[kind][0], {plan.job.stocks[each.stock].size[0], each.length});
+      };
+      if (std::none_of(chosen.begin(), chosen.end(), holds)) return false;
+    }
+    return true;
+  }
+
+  // Several narrow beams come first. The pieces that one leaves out are worth more in the next.
+  vector<Laid> fill(Plan& plan, const vector<Chosen>& chosen, i64 work) {
+    const Saw& saw = plan.job.saw;
+    Random& random = plan.random;
+    vector<Bin> bins;
+    for (const Chosen& each : chosen)
+      bins.push_back({{plan.job.stocks[each.stock].size[0], each.length}, saw.first_axis < 0 ? random.below(2) : saw.first_axis, &accepts_[each.stock]});
+    Prospects prospects;
+    const Front front{saw, bins, shapes_, prospects};
+    // No one setting suits every job, so each filling draws its own.
+    const auto between = [&](double low, double high) { return low + (high - low) * random.unit() * random.unit(); };
+    const bool sawn = saw.guillotine || !random.below(3);
+    prospects.scarcity = between(0.7, 5), prospects.rim = between(0.005, sawn ? 0.04 : 0.02) * side_, prospects.step = side_;
+    const double greed = sawn ? between(0.01, 0.08) : between(0.05, 0.3), reach = between(sawn ? 0 : 0.3, 1.5);
+    const double lesson = between(0.04, 0.3);
+    vector<double> unit(kinds_.size());
+    for (size_t kind = 0; kind < kinds_.size(); ++kind) {
+      const Pair size = plan.job.orders[orders_[kind][0]].size;
+      unit[kind] = area(size) + reach * side_ * (size[0] + size[1]);
+      kinds_[kind].worth = greed * unit[kind];
+    }
+    const double widths = double(work) / Beam<Spaces>::work(pieces_, double(shapes_.size()));
+    vector<Laid> best;
+    double most = 0;
+    double width = widths / ((1 << kTries) - 1);
+    for (int attempt = 0; attempt < kTries && int(best.size()) < pieces_ && !plan.budget.spent(); ++attempt, width *= 2) {
+      const size_t states = size_t(std::clamp(width, 1.0, 4e6 / pieces_));
+      const vector<Laid> laid = sawn ? Beam<Spaces>(front, kinds_, plan.budget).run(states, random)
+                                     : Beam<Skyline>(front, kinds_, plan.budget).run(states, random);
+      vector<int> left;
+      for (const Kind& kind : kinds_) left.push_back(kind.count);
+      double covered = 0;
+      for (const Laid& each : laid) covered += area(each.box.size()), --left[each.kind];
+      if (covered > most) most = covered, best = laid;
+      for (size_t kind = 0; kind < kinds_.size(); ++kind) kinds_[kind].worth += lesson * unit[kind] * left[kind] / kinds_[kind].count;
+    }
+    return best;
+  }
+
+  vector<Kind> kinds_;
+  vector<Shape> shapes_;          // the narrowest first
+  vector<vector<int>> orders_;    // by kind: the order of each piece
+  vector<vector<char>> accepts_;  // by stock and kind
+  double covered_ = 0, side_ = 0;   // the area of all pieces, and the side of a typical one
+  int pieces_ = 0;
+  double ambition_ = 0.6;  // the most of the plan's waste that one repacking tries to save
+};
+
+}  // namespace cutwright
