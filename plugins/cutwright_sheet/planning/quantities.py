@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 
 from cutwright.sdk import Column, Context, Floats, Relaxation, Run, choose_runs, dive, finish_sequentially
+from cutwright_sheet.planning import ruin_recreate
 from cutwright_sheet.planning.value_correction import ValueCorrection, counts_runs
 from cutwright_sheet.pricing import guillotine
 from cutwright_sheet.pricing.procedures import SUMMARIES
@@ -82,6 +83,8 @@ def _first_plan(context: Context, correction: ValueCorrection) -> None:
             correction.complete()
         if context.best is None:  # other plugins' patterns, or the engine's ways round a veto, may yet make one
             context.submit(finish_sequentially(context))
+    if context.best is None:
+        ruin_recreate.of(context).start()
 
 
 def _choose(context: Context, relaxation: Relaxation, work: float) -> None:

@@ -23,6 +23,7 @@ _PATIENCE = 4e6
 _LARGE = 120
 """From so many runs on, each thread takes a share of them rather than its own try at the whole."""
 _REPAIRS, _MOST_REFUSED = 6, 200
+_ESSENTIAL_REPAIR = 5e7
 _WARY_SHARE, _BATCH_RUNS, _BATCH_WORK = 4, (2, 5), 2e6
 _POLISHED_RUNS, _POLISHED_SHEETS, _POLISHED_PIECES = 40, 12, 600
 _WORK_TO_PASS_A_PIECE, _WORK_TO_ADMIT_A_PIECE = 1500, 15_000
@@ -62,12 +63,14 @@ class Planner:
         context = self._context
         if context.best:
             return
-        with context.phase("first plan"):
-            with context.essential():
-                self._working = self._completed([], 0)
-                if self._submit(self._working):
-                    return
-            self._repair()
+        with context.phase("first plan"), context.essential():
+            self._working = self._completed([], 0)
+            if self._submit(self._working):
+                return
+            # Cutting refused sheets down makes a poor plan, but soon, and whatever the veto minds.
+            end = context.work + _ESSENTIAL_REPAIR
+            while context.wary and context.work < end and not self._repair(1):
+                context.spend(_WORK_TO_PASS_A_PIECE * _pieces(self._working) + 200_000)
 
     def rounds(self) -> Iterator[None]:
         """Improve the plan with growing work, yielding after each round."""
@@ -136,7 +139,7 @@ class Planner:
         elif not fault and (not math.isclose(cost, self._offered, rel_tol=1e-12) or problem.terms):
             self._offered, self._wary = cost, False
             if not self._submit(self._working):
-                self._repair()
+                self._repair(_REPAIRS)
         self._followed = context.best_cost
 
     def _task(
@@ -153,21 +156,22 @@ class Planner:
         self._refused = list(refused[-_MOST_REFUSED:])
         self._kernel = self._job.kernel(self._refused)
 
-    def _repair(self) -> None:
-        """Cut refused sheets down to what passes, plan the freed pieces afresh, and repeat while that is refused."""
+    def _repair(self, rounds: int) -> bool:
+        """Cut refused sheets down to what passes and plan the freed pieces afresh, until nothing is refused."""
         context, self._offered = self._context, math.inf
         if not context.wary:
-            return  # the kernel knows of every other limit, and mends it best itself
+            return False  # the kernel knows of every other limit, and mends it best itself
         self._wary = True
-        for _ in range(_REPAIRS):
+        for _ in range(rounds):
             refused = [cutting for cutting in self._working if not self._pattern(cutting)]
             self._avoid([*self._refused, *(self._job.layout(cutting).counts() for cutting in refused)])
             kept = [cutting for cutting in self._working if self._pattern(cutting)]
             kept += filter(None, map(self._salvaged, refused))
             self._working = self._completed(kept, context.random.getrandbits(63))
             if self._submit(self._working):
-                return
+                return True
         self._followed = math.inf
+        return False
 
     def _salvaged(self, cutting: Cutting) -> Cutting | None:
         """The sheet with ever fewer of its pieces, until it passes."""

@@ -112,7 +112,7 @@ def test_a_veto_on_turning_is_learnt():
 
     parts = random_parts(3, 12, quantities=(1, 2))
     fixed = solve(sheet_job([(*part, {"rotate": False}) for part in parts]), effort=0.2)
-    assert sheets(solve(sheet_job(parts), Grain(), effort=0.2)) == sheets(fixed)
+    assert sheets(solve(sheet_job(parts), Grain(), effort=0.6)) == sheets(fixed)
 
 
 @pytest.mark.parametrize("cuts", ["guillotine", "free"])

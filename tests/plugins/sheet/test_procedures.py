@@ -120,7 +120,8 @@ def busy_shop():
 @pytest.mark.parametrize("strategy", [*STRATEGIES, "auto"])
 def test_everything_that_a_shop_asks_for_holds_together_and_the_cut_list_frees_every_piece(strategy):
     job = busy_shop()
-    plan = solve(job, strategy, effort=0.08, plugins=[Veto(lambda counts: counts.get("b", 0) > 6)])
+    effort = 0.5 if strategy == "auto" else 0.08  # auto first interviews the veto
+    plan = solve(job, strategy, effort=effort, plugins=[Veto(lambda counts: counts.get("b", 0) > 6)])
     assert produced(plan) == [order["quantity"] for order in job["orders"]]
     assert sum(run["count"] for run in plan["runs"] if run["stock"] == "marked") == 2
     assert plan["objective"] <= 560

@@ -82,12 +82,12 @@ class SheetKind(Kind):
         return totals | ({"bands": bands} if (bands := _bands(problem, runs)) else {})
 
     def preference(self, problem: Problem, runs: Sequence[Run]) -> tuple[float, ...]:
-        """The plan with the largest single leftover wins, then the one with fewer cuts, then with fewer runs."""
+        """The plan with fewer runs wins, then the one with the largest single leftover, then with fewer cuts."""
         leftover = cuts = 0
         for run in runs:
             area, each = cast(SheetLayout, run.pattern.layout).tidiness(problem, problem.stock(run.pattern.stock))
             leftover, cuts = max(leftover, area), cuts + each * run.count
-        return -leftover, cuts, len(runs)
+        return len(runs), -leftover, cuts
 
 
 def _cutting(problem: Problem, stock: ScaledStock, layout: SheetLayout) -> tuple[int, int]:

@@ -42,19 +42,19 @@ class Setter:
         ]
 
     def opening(self) -> list[Picture]:
-        """The title, the verdict, the headline figures and any warnings."""
+        """The title, the verdict, the headline figures and any breaches and warnings."""
         view = self._view
         lines = [
             *self.paragraph(isolated(view.title).split(), 24, True),
             *self.paragraph(instructions.subtitle(view).split(), colour=MUTED),
             *self.paragraph(
-                tables.verdict(view).split(), colour=ALERT if view.document["status"] == "partial" else INK
+                tables.verdict(view).split(), colour=ALERT if view.document["status"] in ("partial", "invalid") else INK
             ),
             self.space(10),
             *self._headline(tables.headline(view)),
         ]
-        for warning in view.document["warnings"]:
-            lines += self.paragraph(f"Warning: {printable(warning)}".split(), colour=ALERT)
+        for alert in view.alerts:
+            lines += self.paragraph(alert.split(), colour=ALERT)
         return lines
 
     def _headline(self, figures: Mapping[str, str]) -> list[Picture]:

@@ -32,7 +32,9 @@ struct Run {
   double covered = 0, cost = 0, fault = 0, tidiness = 0;
 
   double spare() const { return 1 - covered / area(sheet.size); }
-  double outlay() const { return double(count) * sheet.stock->price(sheet.size[1]); }
+  double outlay() const {
+    return double(count) * sheet.stock->price(sheet.size[1]) + sheet.stock->cycle * sheet.job->saw.cycles(count);
+  }
 };
 
 struct Place {

@@ -95,19 +95,19 @@ class Restocker {
       drawn.clear();
       if (draw % 2)
         for (const Chosen& each : best)
-          if (plan.random.below(int(best.size())) > 1) drawn.push_back(each), ++used[each.stock], left -= job.stocks[each.stock].cost;
+          if (plan.random.below(int(best.size())) > 1) drawn.push_back(each), ++used[each.stock], left -= job.stocks[each.stock].cost + job.stocks[each.stock].cycle;
       for (const Chosen& each : drawn) whole += area(job.stocks[each.stock].size);
       while (whole < 2 * room) {
         int stock = -1;
         for (int k = 0, open = 0; k < int(job.stocks.size()); ++k) {
           const Stock& s = job.stocks[k];
           const bool unpaid = s.change > 0 && !plan.used[k];
-          if (s.source == k && used[k] < s.available && s.cost <= left && !unpaid && !plan.random.below(++open)) stock = k;
+          if (s.source == k && used[k] < s.available && s.cost + s.cycle <= left && !unpaid && !plan.random.below(++open)) stock = k;
         }
         plan.spend(5 * i64(job.stocks.size()));
         if (stock < 0 || area(job.stocks[stock].size) == 0) break;
         drawn.push_back({stock, job.stocks[stock].size[1]}), ++used[stock];
-        left -= job.stocks[stock].cost, whole += area(job.stocks[stock].size);
+        left -= job.stocks[stock].cost + job.stocks[stock].cycle, whole += area(job.stocks[stock].size);
       }
       for (const Chosen& each : drawn) useful += area(job.stocks[each.stock].size) - edge * (job.stocks[each.stock].size[0] + each.length);
       if (whole >= covered_ && useful > most && holds_each(plan, drawn)) most = useful, best = drawn;

@@ -4,6 +4,7 @@
 // the weight of the pieces left out, where a piece grows heavier while it stays out. Then it descends on the true cost.
 #pragma once
 
+#include "counts.hpp"
 #include "first.hpp"
 #include "restock.hpp"
 
@@ -77,6 +78,8 @@ class Search : public Plan {
   double dear = 0;  // what a sheet full of wanted pieces is worth
   bool squeezing = false;
   Restocker restocker;
+  Sums sums;
+  bool even = false;  // whether a piece goes only where the rest of its order can still come out even
 
   double tolerance() const { return 1e-9 * money; }
   bool by_the_run() const { return job.setup > 0 || booked || job.min_run > 1 || job.max_runs < kUnlimited; }
@@ -218,6 +221,7 @@ class Search : public Plan {
     const double before = outlay();
     if (!by_the_run() && rest.empty() && random.below(4) && restocker.repack(*this, span))
       return stretching ? outlay() + tolerance() : before - tolerance();
+    if (by_the_run() && random.below(4) && change_counts(before - tolerance())) return before - tolerance();
     int emptiest = random.below(int(runs.size()));
     if (Run& run = runs[emptiest]; run.sheet.stock->stretches() && (runs.size() == 1 || random.below(4))) {
       const double bite = 0.3 * random.unit() * random.unit() * (run.sheet.size[1] - run.covered / run.sheet.size[0]);
@@ -230,6 +234,36 @@ class Search : public Plan {
           emptiest = i;
     empty(runs[emptiest]), assess(runs[emptiest]);
     return before - tolerance();
+  }
+
+  // Give the runs other counts that cost no more than `most`, and take out the pieces that no longer come out even.
+  bool change_counts(double most) {
+    const vector<Length> lengths = draw_counts(*this, need, most, job.max_runs - i64(rest.size()));
+    if (lengths.empty()) return false;
+    vector<Run> changed;
+    for (const Run& run : runs) book(run, -1);
+    for (const Length& length : lengths) {
+      Run& run = changed.emplace_back(runs[length.run]);
+      run.count = length.count, book(run, 1);
+      if (length.stock != run.stock) restock(run, length.stock, job.stocks[length.stock].size[1]);
+    }
+    runs.swap(changed);
+    sums.of(runs);
+    vector<int> turns(runs.size());
+    std::iota(turns.begin(), turns.end(), 0), random.shuffle(turns);
+    for (int index : turns) {
+      Run& run = runs[index];
+      if (!run.count) continue;
+      run.sheet.remove_if([&](int order) { return !comes_out(order, 0) && (note(run, order, -1), true); });
+      close_up(run);
+    }
+    for (Run& run : runs) assess(run);
+    return true;
+  }
+
+  // Whether runs of the present lengths could bring the order within its range, once it has so many more pieces.
+  bool comes_out(int order, i64 more) const {
+    return sums.reaches(need[order] - made[order] - more, job.orders[order].level[2] - made[order] - more);
   }
 
   void cut_to_length(Run& run) {
@@ -259,7 +293,8 @@ class Search : public Plan {
 
   bool affords(const Run& run, const Stock& other, int length) const {
     const double change = used[other.source] ? 0 : other.change;
-    return ceiling == kNever || outlay() - run.outlay() + double(run.count) * other.price(length) + change <= ceiling;
+    return ceiling == kNever || outlay() - run.outlay() + double(run.count) * other.price(length) + change +
+                                    other.cycle * job.saw.cycles(run.count) <= ceiling;
   }
 
   // Before pieces go back in: try a run on another stock, or at another length.
@@ -373,7 +408,18 @@ class Search : public Plan {
     return std::max<i64>(1, (count + random.below(2) * (job.saw.book - 1)) / job.saw.book) * job.saw.book;
   }
 
+  // An order that lies in runs of the wrong lengths can only be mended whole.
+  void withdraw(int order) {
+    for (int index = 0; index < int(runs.size()); ++index) {
+      if (!runs[index].count || !held(runs[index].tally, order) || held(runs[index].sheet.stock->fixed, order)) continue;
+      Run& run = touch(index);
+      run.sheet.remove_if([&](int each) { return each == order && (note(run, order, -1), true); });
+      close_up(run);
+    }
+  }
+
   void ruin() {
+    if (by_the_run() && !live.empty() && !random.below(4)) withdraw(live[random.below(int(live.size()))]);
     for (int sheets = runs.empty() ? 0 : 1 + random.below(kRuinedSheets); sheets > 0; --sheets) {
       int index = random.below(int(runs.size()));
       const int rival = random.below(int(runs.size()));
@@ -389,7 +435,7 @@ class Search : public Plan {
       if (!run.count) continue;
       const auto freed = [&](int order) { note(run, order, -1); };
       if (!job.saw.guillotine && !run.sheet.loose && run.pieces < kCrowd && !random.below(20)) run.sheet.loosen();
-      if (by_the_run() && !random.below(3))
+      if (by_the_run() && !random.below(squeezing ? 20 : 3))
         recount(run);
       else
         for (int bites = 1 + random.below(kBites); bites > 0; --bites)
@@ -412,6 +458,8 @@ class Search : public Plan {
 
   void recreate() {
     queue.clear();
+    even = by_the_run() && random.below(8);
+    if (even) sums.of(runs), spend(40 * i64(runs.size()));
     const double blur = 1.5 * random.unit();
     const int measure = random.below(3);
     noise = 1.5 * random.unit();
@@ -439,6 +487,7 @@ class Search : public Plan {
     const auto consider = [&](int index, bool fresh) {
       const Run& run = runs[index];
       double charge = run.sheet.stock->piece[order];
+      if (even && due && !fresh && !comes_out(order, run.count)) return;
       const double more = penalty(run, order);
       if (more == kNever || (more > 0 && strict && !fresh)) return;
       charge += more + (needy && !fresh ? neediness(run, order) : 0);
@@ -473,7 +522,7 @@ class Search : public Plan {
     spend(i64(2 * runs.size() + 6 * used.size()));
     for (int k = 0; k < int(used.size()); ++k) {
       const Stock& s = job.stocks[k];
-      const double funds = allowance - (used[s.source] ? 0 : s.change);
+      const double funds = allowance - s.cycle - (used[s.source] ? 0 : s.change);
       Pair size = s.size;
       if (s.stretches()) {
         const double shortest = o.size[o.size[0] > size[0] ? 0 : 1] + 2.0 * s.margin[order];
@@ -500,6 +549,7 @@ class Search : public Plan {
       count = whole_runs(std::min(most, in_books((lacking + side_by_side - 1) / side_by_side)));
     }
     open(touch(index), stock, count, !job.saw.guillotine && piece_share * kCrowd > 1 && random.unit() < 0.3, length);
+    if (even) sums.add(count);
     return index;
   }
 };

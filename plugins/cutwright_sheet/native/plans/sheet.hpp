@@ -151,6 +151,11 @@ class Sheet {
       remove_if([&, at = 0](int order) mutable { return !within(boxes[at++].hi, room) && (freed(order), true); });
     }
     stock = &other, size = room;
+    const auto spoilt = [&](const Box& box) {
+      const auto hit = [&](const Box& flaw) { return spoils(flaw, box.tag) && flaw.meets(box); };
+      return std::any_of(other.flaws.begin(), other.flaws.end(), hit);
+    };
+    if (loose) remove_if([&, at = 0](int order) mutable { return spoilt(boxes[at++]) && (freed(order), true); });
   }
 
   // The same, where all the pieces fit. False if the saw's limits or the flaws are then in the way.
