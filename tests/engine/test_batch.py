@@ -105,3 +105,16 @@ def test_a_script_without_the_main_guard_is_told_so(tmp_path):
     script = saved(tmp_path / "host.py", f"import cutwright; print(cutwright.solve_many([{threes(1)}])[0].error)")
     (told,) = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout.splitlines()
     assert 'if __name__ == "__main__"' in told
+
+
+def test_a_batch_signs_its_trails(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["keygen", "plant"]) == 0
+    job = saved(Path("job.json"), threes(1))
+    assert main(["batch", job, "--out-dir", ".", "--sign-key", "plant.key"]) == 2
+    assert main(["batch", job, "--out-dir", ".", "--sign-key", "plant.key", "--audit", "--workers", "1"]) == 0
+    with ThreadPoolExecutor(1) as pool:
+        (result,) = cutwright.solve_many([job], trails=cutwright.Audit(sign_key="plant.key"), executor=pool)
+    Path("own.jsonl").write_bytes(result.trail)
+    for plan, trail in (result.plan, "own.jsonl"), (json.loads(Path("job.plan.json").read_text()), "job.trail.jsonl"):
+        assert cutwright.verify(result.plan.job, plan, audit=cutwright.Audit(trail, public_key="plant.pub")).signed_by

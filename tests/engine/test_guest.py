@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import ModuleType
 
@@ -76,3 +78,27 @@ def test_a_clash_with_highspy_is_explained(monkeypatch):
 
     with pytest.raises(cutwright.PluginError, match="another release of highspy"):
         solve(threes(1), plugins=[Site()])
+
+
+def test_a_solve_prints_nothing(capfd):
+    orders = [{"width": width, "quantity": quantity} for width, quantity in ((34, 1915), (60, 2253), (49, 346))]
+    policy = {"costs": {"pattern_change": 0.5}, "tolerance": {"over": "5%"}}
+    solve({"stocks": [{"width": 100, "cost": 410}], "orders": orders, "policy": policy}, effort=3)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_batchs_trail_never_touches_the_temp_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    with ThreadPoolExecutor(1) as pool:
+        assert b"solve_finished" in cutwright.solve_many([threes(1)], trails=True, executor=pool)[0].trail
+
+
+def test_plans_and_trails_are_on_the_disk_with_their_names(tmp_path, monkeypatch):
+    synced = {}
+    monkeypatch.setattr(os, "fsync", lambda file: synced.update({os.fstat(file).st_ino: os.fstat(file).st_size}))
+    paths = [tmp_path / "trails" / "trail.jsonl", tmp_path / "plan.json"]
+    paths[0].parent.mkdir()
+    cutwright.save_plan(solve(threes(1), audit=paths[0]), paths[1])
+    for path in paths:
+        assert synced[path.stat().st_ino] == path.stat().st_size
+        assert path.parent.stat().st_ino in synced or sys.platform == "win32"

@@ -10,12 +10,11 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from cutwright.audit.trail import Audit
 from cutwright.basics.errors import CutwrightError, InputError
 from cutwright.cli import _report, say
 from cutwright.cli.inputs import add_input_arguments, read_overrides
 from cutwright.cli.session import at_least, read_job, require_extra, writers_of
-from cutwright.cli.trail_flags import add_key_arguments, read_audit_key
+from cutwright.cli.trail_flags import add_key_arguments, add_signing_arguments, read_keys, refuse_keys_without_trail
 from cutwright.engine.batch import BatchResult, solve_each
 from cutwright.engine.workers import WorkerPool, default_workers
 from cutwright.model.job import Job
@@ -37,13 +36,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--audit", action="store_true", help="write each job's NAME.trail.jsonl")
     add("--overwrite-audit", action="store_true", help="replace trails that exist")
     add_key_arguments(parser)
+    add_signing_arguments(parser)
     add_input_arguments(parser, job=False)
 
 
 def run(arguments: Namespace) -> int:
     """The status is that of the first job that failed, in the sequence given."""
-    key, overrides = read_audit_key(arguments), with_time_limit(read_overrides(arguments), arguments.time_limit)
-    audit = Audit(key=key) if arguments.audit else None
+    if not arguments.audit:
+        refuse_keys_without_trail(arguments)
+    audit = read_keys(arguments) if arguments.audit else None
+    overrides = with_time_limit(read_overrides(arguments), arguments.time_limit)
     plugins = [os.path.abspath(name) if name.endswith(".py") else name for name in arguments.plugin]
     batch = _Batch(arguments, load_registry(arguments.plugin))
     with _executor(arguments.cluster, arguments.workers) as executor:

@@ -6,23 +6,20 @@ Files are read where the batch is started, and plans and trails come back as val
 from __future__ import annotations
 
 import os
-import tempfile
 import time
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor, Future, as_completed
 from contextlib import ExitStack, closing
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from attrs import evolve, field, frozen
 
+from cutwright.audit.options import held
 from cutwright.audit.trail import Audit, Trail
-from cutwright.basics.cancellation import Cancellation
 from cutwright.basics.errors import CutwrightError, InputError
 from cutwright.engine.solving import Solve
 from cutwright.engine.workers import WorkerError, WorkerPool, default_workers
-from cutwright.exchange.stopping import Progress
 from cutwright.io import load_job
 from cutwright.model.job import Job
 from cutwright.model.plan import Plan
@@ -59,7 +56,7 @@ def solve_many(
     plugins: Iterable[object] = (),
     overrides: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
-    trails: bool = False,
+    trails: bool | Audit = False,
     trail_key: str | bytes | None = None,
     executor: Executor | None = None,
     workers: int | None = None,
@@ -69,11 +66,11 @@ def solve_many(
 
     A job that fails has an `error`, and stops no other. Without an `executor`, so many local processes as `workers`
     are started, and the calling script needs the usual `if __name__ == "__main__":`. Plugins must be picklable.
-    `on_result` is called in the caller's thread as each job ends. Raises InputError or PluginError for what is
-    wrong with all jobs alike.
+    `trails` may be an Audit, whose keys then sign each trail. `on_result` is called in the caller's thread as each
+    job ends. Raises InputError or PluginError for what is wrong with all jobs alike.
     """
     _check_arguments(jobs, executor, workers)
-    audit, results = Audit(key=trail_key) if trails or trail_key is not None else None, []
+    audit, results = _audit(trails, trail_key), []
     with ExitStack() as cleanup:
         executor = executor or cleanup.enter_context(WorkerPool(workers or default_workers()))
         each = solve_each(jobs, executor, policy, plugins, with_time_limit(overrides, time_limit), audit)
@@ -114,25 +111,25 @@ def solve_each(
             future.cancel()
 
 
-def solve_apart(
-    layers: Layers,
-    plugins: Iterable[object],
-    audit: Audit | None,
-    *,
-    cancel: Cancellation | None = None,
-    on_progress: Callable[[Progress], object] | None = None,
-) -> BatchResult:
-    """One solve in a worker, whose every outcome is a value that can be sent back. Of `audit`, only the key counts."""
-    with ExitStack() as cleanup:
-        path = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="cutwright-")), "trail") if audit else None
-        try:
-            registry, started = load_registry(plugins), time.perf_counter()
-            solve = Solve(prepare_layers(layers, registry), cancel=cancel, on_progress=on_progress, started=started)
-            with Trail(Audit(path, key=audit.key if audit else None)) as opened:
-                result = BatchResult(plan=solve.run(opened))
-        except CutwrightError as error:
-            result = BatchResult(error=error)
-        return evolve(result, trail=path.read_bytes()) if path and path.exists() else result
+def solve_apart(layers: Layers, plugins: Iterable[object], audit: Audit | None) -> BatchResult:
+    """One solve in a worker, whose every outcome is a value that can be sent back. It writes no file."""
+    trail = None if audit is None else held(audit)
+    try:
+        registry, started = load_registry(plugins), time.perf_counter()
+        solve = Solve(prepare_layers(layers, registry), started=started)
+        with Trail(trail or Audit()) as opened:
+            result = BatchResult(plan=solve.run(opened))
+    except CutwrightError as error:
+        result = BatchResult(error=error)
+    return evolve(result, trail=trail.stream.getvalue() or None) if trail else result
+
+
+def _audit(trails: bool | Audit, key: str | bytes | None) -> Audit | None:
+    if not isinstance(trails, Audit):
+        return Audit(key=key) if trails or key is not None else None
+    if trails.path is not None or trails.logger is not None:
+        raise InputError("trails: each result holds its own trail, so give an Audit with keys, but no path or logger.")
+    return trails if key is None else evolve(trails, key=key)
 
 
 def _check_arguments(jobs: object, executor: object, workers: object) -> None:
