@@ -1,4 +1,4 @@
-"""The queue between requests and worker processes."""
+"""The queues between requests and worker processes."""
 
 from __future__ import annotations
 
@@ -7,45 +7,48 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from attrs import define, field
 
-from cutwright.engine.workers import Link, Worker
-from cutwright.exchange.stopping import Progress
-from cutwright.service import tasks
-from cutwright.service.refusals import RefusalError, describe
+from cutwright.engine.workers import Link, Worker, WorkerError
+from cutwright.service.refusals import RefusalError
 from cutwright.service.settings import Settings
-from cutwright.service.store import Store
 
-_STOPPING = "the service is stopping. Try again once it is back."
+Lane = Literal["errand", "caller", "job"]
+"""An errand searches for nothing. A caller waits on a connection for a search. A job was submitted, and is stored."""
+
+LOG = logging.getLogger("uvicorn.error")
+_SIGNAL_SPREAD = 0.5
+"""Seconds. A supervisor signals the service's processes one by one, so a worker's end may be the first news of it."""
+
+
+def _stopping() -> RefusalError:
+    return RefusalError("stopping", "the service is stopping. Try again once it is back.")
 
 
 @define(eq=False)
 class Ticket:
-    """A place in the queue: for a caller who waits on `answer` to `work`, or for the stored job `job_id`."""
+    """A place in a queue. At its turn, `serve` is called in a thread that has the worker to itself."""
 
+    lane: Lane
     seconds: float
-    work: Callable[[Link], Any] | None = None
-    job_id: str = ""
-    answer: Future[Any] = field(factory=Future)
+    serve: Callable[[Ticket, Worker], None]
     cancel: threading.Event = field(factory=threading.Event)
-    progress: Progress | None = None
+    answer: Future[Any] = field(factory=Future)
 
 
 class Dispatcher:
-    """Runs each ticket in a worker. Callers who wait on a connection go before submitted jobs."""
+    """Errands go first and submitted jobs last. One more worker takes only errands, so that they wait for no search."""
 
     def __init__(self, settings: Settings) -> None:
-        self.store = Store(settings.database)
+        self.stopping = threading.Event()
         self._settings = settings
         self._changed = threading.Condition()
-        self._callers: deque[Ticket] = deque()
-        self._jobs = deque(Ticket(seconds, job_id=job_id) for job_id, seconds in self.store.recover())
-        self._running: set[Ticket] = set()
-        self._stopping = False
-        self._workers = [Worker() for _ in range(settings.workers)]
+        self._queues: dict[Lane, deque[Ticket]] = {"errand": deque(), "caller": deque(), "job": deque()}
+        self._running: dict[Worker, Ticket] = {}
+        self._jobs_held = False
+        self._runner, *_ = self._workers = [Worker() for _ in range(1 + settings.workers)]
         self._threads = [threading.Thread(target=self._serve, args=(w,), daemon=True) for w in self._workers]
 
     def start(self) -> None:
@@ -53,11 +56,12 @@ class Dispatcher:
             thread.start()
 
     def stop(self) -> None:
-        """End the workers. Their submitted jobs stay in the store, to run again after a restart."""
+        """End the workers, and answer every caller who still waits."""
         with self._changed:
-            self._stopping = True
-            while self._callers:
-                self._callers.pop().answer.set_exception(RefusalError("stopping", _STOPPING))
+            self.stopping.set()
+            for queue in self._queues.values():
+                while queue:
+                    queue.pop().answer.set_exception(_stopping())
             self._changed.notify_all()
         for worker in self._workers:
             worker.close()
@@ -66,94 +70,95 @@ class Dispatcher:
                 thread.join()
 
     def load(self) -> dict[str, int]:
-        return {"running": len(self._running), "waiting": len(self._callers) + len(self._jobs)}
+        """Takes no lock, so it never waits."""
+        return {"running": len(self._running), "waiting": sum(map(len, self._queues.values()))}
 
-    def require_room(self) -> None:
-        if self._stopping:
-            raise RefusalError("stopping", _STOPPING)
-        settings = self._settings
-        if sum(self.load().values()) >= settings.workers + settings.max_queue:
+    def require_room(self, lane: Lane) -> None:
+        """Errands and searches each have their own allowance."""
+        if self.stopping.is_set():
+            raise _stopping()
+        errands = len(self._queues["errand"]) + sum(each.lane == "errand" for each in list(self._running.values()))
+        taken, settings = errands if lane == "errand" else sum(self.load().values()) - errands, self._settings
+        if taken >= settings.workers + settings.max_queue:
             raise RefusalError("busy", f"every worker is busy and {settings.max_queue} jobs wait. Try again shortly.")
 
-    def call(self, work: Callable[[Link], Any], seconds: float) -> Ticket:
-        """Queue work whose caller waits for it. It is not stored."""
+    def admit(self, lane: Lane, work: Callable[[Link], Any], seconds: float) -> Ticket:
+        """Queue work whose caller waits for the ticket's `answer`."""
+
+        def serve(ticket: Ticket, worker: Worker) -> None:
+            try:
+                ticket.answer.set_result(self.call(ticket, worker, work))
+            except Exception as error:
+                ticket.answer.set_exception(error)
+
         with self._changed:
-            self.require_room()
-            self._callers.append(ticket := Ticket(seconds, work))
-            self._changed.notify()
+            self.require_room(lane)
+            self.put(ticket := Ticket(lane, seconds, serve))
         return ticket
 
-    def submit(self, job: bytes, seconds: float) -> str:
-        """Store and queue a job, and give its id."""
+    def put(self, ticket: Ticket, *, first: bool = False) -> None:
         with self._changed:
-            self.require_room()
-            self._jobs.append(ticket := Ticket(seconds, job_id=self.store.add(job, seconds)))
-            self._changed.notify()
-        return ticket.job_id
+            (deque.appendleft if first else deque.append)(self._queues[ticket.lane], ticket)
+            self._changed.notify_all()
 
-    def find(self, job_id: str) -> Ticket | None:
+    def cancel(self, ticket: Ticket) -> bool:
+        """Take it off its queue, and say so. If it runs, ask it to end with the best plan so far."""
         with self._changed:
-            return next((ticket for ticket in (*self._running, *self._jobs) if ticket.job_id == job_id), None)
-
-    def cancel(self, ticket: Ticket) -> None:
-        """Take it off the queue or, if it runs, ask it to end with the best plan so far."""
-        with self._changed:
-            if ticket.job_id:
-                self.store.cancel(ticket.job_id)
             ticket.cancel.set()
-            if ticket in self._callers:
-                self._callers.remove(ticket)
-            elif ticket in self._jobs:
-                self._jobs.remove(ticket)
-                self.store.finish(ticket.job_id)
+            if waiting := ticket in self._queues[ticket.lane]:
+                self._queues[ticket.lane].remove(ticket)
+            return waiting
+
+    def hold_jobs(self, held: bool) -> None:
+        """While held, no submitted job is begun."""
+        with self._changed:
+            self._jobs_held = held
+            self._changed.notify_all()
+
+    def call(
+        self,
+        ticket: Ticket,
+        worker: Worker,
+        work: Callable[[Link], Any],
+        on_report: Callable[[Any], None] | None = None,
+    ) -> Any:
+        """Do a ticket's work. Raises RefusalError if the service's own end cut it short."""
+        try:
+            seconds = ticket.seconds + self._settings.grace
+            return worker.call(work, cancel=ticket.cancel, on_report=on_report, seconds=seconds)
+        except WorkerError as error:
+            if self.stopping.wait(0 if error.exit_code is None else _SIGNAL_SPREAD):
+                raise _stopping() from None
+            raise
+        finally:
+            self._release(worker)  # before the answer is out, so that its caller finds room for the next request
 
     def _serve(self, worker: Worker) -> None:
-        while ticket := self._take():
+        while ticket := self._take(worker):
             try:
-                if ticket.work is None:
-                    self._run_job(worker, ticket)
-                else:
-                    self._run_call(worker, ticket, ticket.work)
-            except Exception:  # the database failed, say on a full disk: the job stays there for the next start
-                logging.getLogger("uvicorn.error").exception("job %s could not be recorded", ticket.job_id)
+                ticket.serve(ticket, worker)
+            except Exception:  # this thread must outlive anything, or the service would be a worker short
+                LOG.exception("A worker's thread failed.")
             finally:
-                self._release(ticket)
+                self._release(worker)
 
-    def _take(self) -> Ticket | None:
+    def _take(self, worker: Worker) -> Ticket | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._stopping or self._callers or self._jobs)
-            if self._stopping:
-                return None
-            self._running.add(ticket := (self._callers or self._jobs).popleft())
-            return ticket
+            while not self.stopping.is_set():
+                for lane in self._lanes(worker):
+                    if self._queues[lane]:
+                        self._running[worker] = self._queues[lane].popleft()
+                        self._changed.notify_all()
+                        return self._running[worker]
+                self._changed.wait()
+            return None
 
-    def _release(self, ticket: Ticket) -> None:
+    def _lanes(self, worker: Worker) -> list[Lane]:
+        if worker is self._runner:
+            return ["errand"]
+        lanes: list[Lane] = ["errand", "caller"] if self._runner in self._running else ["caller"]
+        return lanes if self._jobs_held else [*lanes, "job"]
+
+    def _release(self, worker: Worker) -> None:
         with self._changed:
-            self._running.discard(ticket)
-
-    def _run(self, worker: Worker, ticket: Ticket, work: Callable[[Link], Any]) -> Any:
-        try:
-            report = partial(setattr, ticket, "progress")
-            seconds = ticket.seconds + self._settings.grace
-            return worker.call(work, cancel=ticket.cancel, on_report=report, seconds=seconds)
-        finally:
-            self._release(ticket)  # before the answer is out, so that its caller finds room for the next request
-
-    def _run_call(self, worker: Worker, ticket: Ticket, work: Callable[[Link], Any]) -> None:
-        try:
-            ticket.answer.set_result(self._run(worker, ticket, work))
-        except Exception as error:
-            ticket.answer.set_exception(RefusalError("stopping", _STOPPING) if self._stopping else error)
-
-    def _run_job(self, worker: Worker, ticket: Ticket) -> None:
-        self.store.start(ticket.job_id)
-        if (job := self.store.content(ticket.job_id, "job")) is None:
-            return
-        try:
-            outcome = self._run(worker, ticket, partial(tasks.solve_and_record, self._settings, job))
-            plan = outcome.plan and outcome.plan.to_json().encode()
-            error = outcome.error and describe(outcome.error)
-            self.store.finish(ticket.job_id, plan=plan, trail=outcome.trail, error=error)
-        except Exception as failure:
-            if not self._stopping:
-                self.store.finish(ticket.job_id, error=describe(failure))
+            self._running.pop(worker, None)

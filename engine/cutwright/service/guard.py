@@ -11,20 +11,27 @@ from cutwright.service.refusals import RefusalError
 from cutwright.service.settings import Settings, is_loopback
 
 
-def check_caller(request: Request, settings: Settings) -> None:
-    if settings.token is not None:
+def identify(request: Request, settings: Settings) -> str | None:
+    """The name of the caller's token, if it has one. Raises RefusalError."""
+    if settings.tokens:
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
-        if scheme.lower() != "bearer" or not hmac.compare_digest(given.strip().encode("latin-1"), settings.token):
-            raise RefusalError("unauthorized", 'the token is missing or wrong. Send "Authorization: Bearer TOKEN".')
-        return
+        sent = given.strip().encode("latin-1")
+        names = [name for name, token in settings.tokens.items() if hmac.compare_digest(sent, token)]
+        if scheme.lower() != "bearer" or not names:
+            cause = 'the token is missing or wrong. Send "Authorization: Bearer TOKEN".'
+            raise RefusalError("unauthorized", cause, "Authorization")
+        return names[0]
     # Any web page that is open on this machine can reach loopback, under its own origin or a name that it rebinds.
-    for address in ("//" + request.headers.get("host", "localhost"), request.headers.get("origin")):
+    addresses = {"Host": "//" + request.headers.get("host", "localhost"), "Origin": request.headers.get("origin")}
+    for header, address in addresses.items():
         if address is not None and not is_loopback(_host(address)):
             raise RefusalError(
                 "forbidden",
                 "without a token the service answers only requests to and from localhost. "
                 "To use it through a proxy or from a web page, start it with --token-env or --token-file.",
+                header,
             )
+    return None
 
 
 def _host(address: str) -> str:
@@ -44,5 +51,7 @@ async def read_body(request: Request, limit: int) -> bytes:
         elif size > 8 * limit + (1 << 24):
             break  # Up to here the excess is read and dropped: many clients hear no answer until they have sent all.
     if size > limit:
-        raise RefusalError("too_large", f"the body is over the limit of {limit:,} bytes. Split the job or send less.")
+        raise RefusalError(
+            "too_large", f"the body is over the limit of {limit:,} bytes. Split the job or send less.", "body"
+        )
     return bytes(body)

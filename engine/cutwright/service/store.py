@@ -7,112 +7,185 @@ import sqlite3
 import threading
 import uuid
 import zlib
-from datetime import UTC, datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
+from unicodedata import normalize
 
-from cutwright.basics.errors import InputError
+from attrs import frozen
+
+from cutwright.service.database import open_database
+from cutwright.service.refusals import RefusalError
 
 Part = Literal["job", "plan", "trail"]
+State = Literal["queued", "running", "cancelling", "done", "failed", "cancelled"]
+ENDED = ("done", "failed", "cancelled")
 
-MAX_STARTS = 3
-"""A job that was running at so many crashes of the service is taken for their cause."""
-_VERSION = 1
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE jobs (
-    number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, state TEXT NOT NULL, starts INTEGER NOT NULL DEFAULT 0,
-    seconds REAL NOT NULL, submitted_at TEXT NOT NULL, started_at TEXT, finished_at TEXT, error TEXT,
-    job BLOB NOT NULL, plan BLOB, trail BLOB
-);
-CREATE INDEX jobs_by_state ON jobs (state);
-PRAGMA user_version = {_VERSION};
-COMMIT;
+_STATUS = """
+    SELECT id, name, caller, state, submitted_at, started_at, finished_at, error,
+        EXISTS (SELECT 1 FROM parts WHERE parts.id = jobs.id AND part = 'plan') AS has_plan
+    FROM jobs WHERE (:caller IS NULL OR caller = :caller)
 """
-_STATUS = "id, state, submitted_at, started_at, finished_at, error, plan IS NOT NULL AS has_plan"
 
 
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="milliseconds")
+class StorageError(RefusalError):
+    """The database failed, say on a full disk. What was being written is undone, and may be tried again."""
+
+    def __init__(self, cause: object) -> None:
+        advice = "No stored job is lost. Try again once the service's disk has room."
+        super().__init__("storage_failed", f"the service cannot use its database ({cause}). {advice}")
 
 
-def _packed(content: bytes | None) -> bytes | None:
-    return None if content is None else zlib.compress(content, 3)
+@frozen(kw_only=True)
+class Outcome:
+    """What came of a job. One that was cancelled before it began has none of these."""
+
+    plan: bytes | None = None
+    trail: bytes | None = None
+    trail_hash: str | None = None
+    error: dict[str, Any] | None = None
+
+
+class Unfinished(NamedTuple):
+    id: str
+    state: State
+    seconds: float
+    caller: str | None
+    starts: int
+    """How often it was running when the service died."""
+
+
+def _moment(seconds_ago: float = 0) -> str:
+    return (datetime.now(UTC) - timedelta(seconds=seconds_ago)).isoformat(timespec="milliseconds")
 
 
 class Store:
-    """One service's database. It is locked while open, so that no two services run the same job."""
+    """One service's database. Each method is all or nothing, and raises StorageError.
+
+    A `caller` is a named token, and sees only its own jobs. None sees them all.
+    """
 
     def __init__(self, path: Path) -> None:
         self._lock = threading.Lock()
+        self._database = open_database(path)
+        self._database.create_function("composed", 1, lambda name: name and normalize("NFC", name))
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
         try:
-            self._database = sqlite3.connect(path, timeout=2, isolation_level=None, check_same_thread=False)
-            self._database.row_factory = sqlite3.Row
-            self._database.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
-            if not self._run("SELECT 1 FROM sqlite_master"):
-                self._database.executescript(_SCHEMA)
-            if self._run("PRAGMA user_version")[0][0] != _VERSION:
-                raise sqlite3.DatabaseError("it belongs to another program, or to another version of this one")
+            with self._lock, self._database as database:
+                if database.in_transaction:  # a full disk defeated even the last rollback
+                    database.rollback()
+                database.execute("BEGIN")
+                yield database
+        except sqlite3.DataError as error:  # no amount of room would help
+            raise OverflowError(error) from error
         except sqlite3.Error as error:
-            cause = "another service has it open" if "locked" in str(error) else error
-            raise InputError(f"{path}: the database cannot be used ({cause}). Name another with --database.") from None
+            raise StorageError(error) from error
 
-    def _run(self, statement: str, *values: Any) -> list[sqlite3.Row]:
-        with self._lock:
-            return self._database.execute(statement, values).fetchall()
+    def _run(self, statement: str, *values: Any, **named: Any) -> list[sqlite3.Row]:
+        with self._transaction() as database:
+            return database.execute(statement, named or values).fetchall()
 
-    def add(self, job: bytes, seconds: float) -> str:
-        """Keep a job whose time limit is `seconds`, and give its id."""
-        job_id = uuid.uuid4().hex
-        insert = "INSERT INTO jobs (id, state, seconds, submitted_at, job) VALUES (?, 'queued', ?, ?, ?)"
-        self._run(insert, job_id, seconds, _now(), _packed(job))
-        return job_id
+    def add(self, job: bytes, seconds: float, name: str | None, caller: str | None, key: str | None) -> dict[str, Any]:
+        """Keep a job whose time limit is `seconds`, and give its status."""
+        job_id, packed = uuid.uuid4().hex, zlib.compress(job, 3)
+        with self._transaction() as database:
+            database.execute(
+                "INSERT INTO jobs (id, state, seconds, submitted_at, name, caller, request_key) "
+                "VALUES (?, 'queued', ?, ?, ?, ?, ?)",
+                (job_id, seconds, _moment(), name, caller, key),
+            )
+            database.execute("INSERT INTO parts VALUES (?, 'job', ?)", (job_id, packed))
+            return _status(database.execute(f"{_STATUS} AND id = :id", {"caller": None, "id": job_id}).fetchone())
+
+    def keyed(self, caller: str | None, key: str) -> str | None:
+        """The id of the job that this caller submitted under this idempotency key."""
+        rows = self._run("SELECT id FROM jobs WHERE request_key = ? AND caller IS ?", key, caller)
+        return rows[0][0] if rows else None
 
     def start(self, job_id: str) -> None:
-        update = "UPDATE jobs SET state = 'running', starts = starts + 1, started_at = ? WHERE id = ? AND state = ?"
-        self._run(update, _now(), job_id, "queued")
+        self._run(
+            "UPDATE jobs SET state = 'running', starts = starts + 1, started_at = ? "
+            "WHERE id = ? AND state IN ('queued', 'running')",
+            *(_moment(), job_id),
+        )
+
+    def put_back(self, job_id: str, *, blameless: bool) -> None:
+        """Queue a running job again. An orderly interruption is not held against it."""
+        update = "UPDATE jobs SET state = 'queued', started_at = NULL, starts = starts - ? WHERE id = ? AND state = ?"
+        self._run(update, blameless, job_id, "running")
 
     def cancel(self, job_id: str) -> None:
         """Record the wish, so that a restart does not run the job again."""
         self._run("UPDATE jobs SET state = 'cancelling' WHERE id = ? AND state IN ('queued', 'running')", job_id)
 
-    def finish(
-        self, job_id: str, *, plan: bytes | None = None, trail: bytes | None = None, error: dict[str, Any] | None = None
-    ) -> None:
-        self._run(
-            "UPDATE jobs SET state = CASE state WHEN 'cancelling' THEN 'cancelled' ELSE ? END, "
-            "finished_at = ?, plan = ?, trail = ?, error = ? WHERE id = ?",
-            *("done" if plan else "failed", _now(), _packed(plan), _packed(trail), error and json.dumps(error), job_id),
+    def finish(self, job_id: str, outcome: Outcome) -> State | None:
+        """Gives the state in which the job ended, or None if it has been erased."""
+        parts = [(part, zlib.compress(text, 3)) for part in ("plan", "trail") if (text := getattr(outcome, part))]
+        with self._transaction() as database:
+            database.execute(
+                "UPDATE jobs SET state = CASE state WHEN 'cancelling' THEN 'cancelled' ELSE ? END, finished_at = ?, "
+                "error = ? WHERE id = ? AND finished_at IS NULL",
+                ("done" if outcome.plan else "failed", _moment(), outcome.error and json.dumps(outcome.error), job_id),
+            )
+            for part, content in parts:
+                database.execute("REPLACE INTO parts SELECT id, ?, ? FROM jobs WHERE id = ?", (part, content, job_id))
+            if outcome.trail_hash:
+                head = "REPLACE INTO heads SELECT coalesce(caller, ''), ? FROM jobs WHERE id = ?"
+                database.execute(head, (outcome.trail_hash, job_id))
+            row = database.execute("SELECT state FROM jobs WHERE id = ?", (job_id,)).fetchone()
+            return row[0] if row else None
+
+    def head(self, job_id: str) -> str | None:
+        """The hash of the last trail of this job's caller."""
+        rows = self._run(
+            "SELECT trail_hash FROM heads JOIN jobs ON heads.caller = coalesce(jobs.caller, '') WHERE id = ?", job_id
         )
+        return rows[0][0] if rows else None
 
     def remove(self, job_id: str) -> None:
         self._run("DELETE FROM jobs WHERE id = ?", job_id)
 
-    def status(self, job_id: str) -> dict[str, Any] | None:
-        return next(map(_status, self._run(f"SELECT {_STATUS} FROM jobs WHERE id = ?", job_id)), None)
+    def expire(self, seconds: float) -> int:
+        """Erase some of the jobs that ended longer ago than this, and say how many: few, so that no request waits."""
+        old = "SELECT id FROM jobs WHERE finished_at < ? LIMIT 20"
+        with self._transaction() as database:
+            return database.execute(f"DELETE FROM jobs WHERE id IN ({old})", (_moment(seconds),)).rowcount
 
-    def latest(self, limit: int, offset: int) -> list[dict[str, Any]]:
-        rows = self._run(f"SELECT {_STATUS} FROM jobs ORDER BY number DESC LIMIT ? OFFSET ?", limit, offset)
+    def status(self, job_id: str, caller: str | None) -> dict[str, Any] | None:
+        return next(map(_status, self._run(f"{_STATUS} AND id = :id", id=job_id, caller=caller)), None)
+
+    def latest(
+        self, caller: str | None, states: Sequence[State], name: str | None, limit: int, offset: int
+    ) -> list[dict[str, Any]]:
+        rows = self._run(
+            f"{_STATUS} AND (:states = '' OR instr(:states, state)) "
+            "AND (:name IS NULL OR composed(name) = composed(:name)) ORDER BY number DESC LIMIT :limit OFFSET :offset",
+            **{"caller": caller, "states": " ".join(states), "name": name, "limit": limit, "offset": offset},
+        )
         return [_status(row) for row in rows]
 
-    def content(self, job_id: str, part: Part) -> bytes | None:
-        rows = self._run(f"SELECT {part} FROM jobs WHERE id = ?", job_id)
-        return zlib.decompress(rows[0][0]) if rows and rows[0][0] is not None else None
+    def counts(self) -> dict[str, int]:
+        """How many jobs are in each state."""
+        return dict(map(tuple, self._run("SELECT state, count(*) FROM jobs GROUP BY state")))
 
-    def recover(self) -> list[tuple[str, float]]:
-        """Tidy up after the last process. Gives the id and time limit of each job still to run, oldest first."""
-        for (job_id,) in self._run("SELECT id FROM jobs WHERE state = 'cancelling'"):
-            self.finish(job_id)
-        for (job_id,) in self._run("SELECT id FROM jobs WHERE state = 'running' AND starts >= ?", MAX_STARTS):
-            message = f"the service died {MAX_STARTS} times while running this job, so it is not started again."
-            self.finish(job_id, error={"error": "worker_failed", "message": message, "faults": []})
-        self._run("UPDATE jobs SET state = 'queued', started_at = NULL WHERE state = 'running'")
-        return [tuple(row) for row in self._run("SELECT id, seconds FROM jobs WHERE state = 'queued' ORDER BY number")]
+    def content(self, job_id: str, part: Part) -> bytes | None:
+        rows = self._run("SELECT content FROM parts WHERE id = ? AND part = ?", job_id, part)
+        return zlib.decompress(rows[0][0]) if rows else None
+
+    def unfinished(self) -> list[Unfinished]:
+        """Oldest first."""
+        rows = self._run(
+            "SELECT id, state, seconds, caller, starts FROM jobs WHERE finished_at IS NULL ORDER BY number"
+        )
+        return [Unfinished(*row) for row in rows]
 
     def close(self) -> None:
-        """An orderly stop is not held against the jobs that it interrupts."""
-        self._run("UPDATE jobs SET starts = starts - 1 WHERE state = 'running'")
-        self._database.close()
+        with self._lock:
+            self._database.close()
 
 
 def _status(row: sqlite3.Row) -> dict[str, Any]:
