@@ -38,9 +38,10 @@ class Submissions:
         """The plan's objective and its runs as arranged, or None if it is not valid."""
         problem, incumbent = self._context.problem, self.incumbent
         runs = self._tidied(given)
-        if problem.schedule.steers and self._fault(runs):
-            runs = self.sequencer.arrange(runs)
-        if fault := self._fault(runs):
+        fault = self._fault(runs)
+        if arranged_already := bool(fault and problem.schedule.steers):
+            fault = self._fault(runs := self._tidied(self.sequencer.arrange(runs)))
+        if fault:
             self._context.note("plan_rejected", proposer=self._gate.proposer, reason=fault)
             return None
         cost = plan_cost(problem, runs)
@@ -52,11 +53,15 @@ class Submissions:
             *(term.name for term in problem.terms if term.per_change or term.per_plan),
         ]
         at_stake = sum(cost.get(name, 0) for name in sequenced)
-        if at_stake and (incumbent.objective is None or value - at_stake < incumbent.objective):
-            if sequence_matters(problem):
-                ordered = self._tidied(self.sequencer.arrange(runs))
-                if not self._fault(ordered) and (new := self._context.cost_of(ordered)) <= value:
-                    runs, value = ordered, new
+        best = incumbent.objective
+        promising = bool(at_stake) and (best is None or value - at_stake < best)
+        # A corrugator's knives stay where they are set, so its line-ups are sequenced even where moves cost nothing.
+        lined_up = problem.kind.name == "corrugator" and (best is None or value <= best)
+        if not arranged_already and (lined_up or (promising and sequence_matters(problem))):
+            ordered = self._tidied(self.sequencer.arrange(runs))
+            if not self._fault(ordered) and (new := self._context.cost_of(ordered)) <= value:
+                runs, value = ordered, new
+        if promising:
             for arranger in self._arrangers:
                 with self._gate.on_behalf_of(arranger.guard), self._context.essential():
                     offered = arranger(runs=tuple(runs), context=self._context)

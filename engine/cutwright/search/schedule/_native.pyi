@@ -4,10 +4,11 @@ from typing import Any, TypeAlias
 from cutwright.basics.arrays import Ints
 
 _Pieces: TypeAlias = Sequence[tuple[int, int]]
-_Row: TypeAlias = tuple[int, int, int, _Pieces, Sequence[int], Sequence[int], float, float, float]
+_Row: TypeAlias = tuple[int, int, int, _Pieces, Sequence[int], Sequence[int], float, float, float, Any]
 
 class KernelShop:
     changes: Sequence[Sequence[float]]
+    haste: float
 
 def make_shop(
     orders: Sequence[Any],
@@ -33,7 +34,8 @@ def walk(
     price: Callable[[int, int, _Pieces, Sequence[float]], _Row | None] | None = None,
     admit: Callable[[int, _Pieces], float] | None = None,
 ) -> tuple[list[_Row], float, list[_Row], float, float]:
-    """Anneal, as in native/walk.hpp. Gives the last runs and weight, and the best runs with their fault and cost.
+    """Anneal, as in native/walk.hpp. Gives the last runs, the share of steps that were valid, and the best runs with
+    their fault and cost.
 
     With `price` or `admit` it keeps the GIL, and calls them on this thread.
     """

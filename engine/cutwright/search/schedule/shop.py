@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,13 +20,14 @@ from cutwright.layouts.lanes import LaneLayout
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
+from cutwright.layouts.sheet.layout import SheetLayout, SheetPiece
 from cutwright.problem.costing import run_cost
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.schedule import finishing_times, peaks
 from cutwright.search.schedule import _native
 
 Pieces: TypeAlias = Sequence[tuple[int, int]]
-Row: TypeAlias = tuple[int, int, int, Pieces, Sequence[int], Sequence[int], float, float, float]
+Row: TypeAlias = tuple[int, int, int, Pieces, Sequence[int], Sequence[int], float, float, float, Sequence[Any]]
 """A run: the first fields of Run in native/shop.hpp, without its mount."""
 
 _MOST_LOOSE = 200
@@ -71,10 +73,10 @@ class Shop:
             self._tags[pattern] = len(self._patterns)
             self._patterns.append(pattern)
             self._rows[pattern] = self._describe(pattern)
-        own, stock, _, pieces, laid, knives, each, once, empty = self._rows[pattern]
+        own, stock, _, pieces, laid, knives, each, once, empty, _ = self._rows[pattern]
         if self.problem.kind.continuous and tag is None:
             once = float(sum(run_cost(self.problem, run).values()) - self.problem.policy.costs.pattern_change)
-        return own if tag is None else tag, stock, run.count, pieces, laid if self.loose else [], knives, each, once, empty
+        return own if tag is None else tag, stock, run.count, pieces, laid if self.loose else [], knives, each, once, empty, ()
 
     def runs(self, rows: Sequence[Row]) -> list[Run | None]:
         """Take each through the gate. None stands for one that is refused."""
@@ -98,10 +100,19 @@ class Shop:
         return LineLayout.packed(self.problem, stock, [orders[i].id for i in along])
 
     def _admit(self, row: Row) -> Pattern | None:
-        stock, key = self.problem.stocks[row[1]], (row[1], tuple(row[3]), tuple(row[4]))
+        stock, key = self.problem.stocks[row[1]], (row[1], tuple(row[3]), tuple(row[4]), *map(tuple, row[9]))
         if key not in self._laid:
-            self._laid[key] = self._context.admit(stock, self.layout(stock, row[3], row[4]))
+            layout = SheetLayout(tuple(self._placed(row[9]))) if row[9] else self.layout(stock, row[3], row[4])
+            self._laid[key] = self._context.admit(stock, layout)
         return self._laid[key]
+
+    def _placed(self, blocks: Sequence[Sequence[int]]) -> Iterator[SheetPiece]:
+        kerf = self.problem.kerf
+        for i, x, y, rotated, columns, rows in blocks:
+            order = self.problem.orders[i]
+            across, down = (order.length, order.width) if rotated else (order.width, order.length)
+            for column, row in product(range(columns), range(rows)):
+                yield SheetPiece(order.id, x + column * (across + kerf), y + row * (down + kerf), bool(rotated))
 
     def _describe(self, pattern: Pattern) -> Row:
         problem, layout = self.problem, pattern.layout
@@ -117,9 +128,9 @@ class Shop:
         laid = [problem.order(order).index for order in along]
         knives = self._knives(layout.knives(problem)) if self.counts_knives else []
         if problem.kind.continuous:
-            return self._tags[pattern], stock.index, 0, pieces, laid, knives, 0.0, 0.0, 0.0
+            return self._tags[pattern], stock.index, 0, pieces, laid, knives, 0.0, 0.0, 0.0, ()
         empty = pattern.trim / stock.size if pattern.trim > 0 else 0.0
-        return self._tags[pattern], stock.index, 0, pieces, laid, knives, pattern.cost, 0.0, empty
+        return self._tags[pattern], stock.index, 0, pieces, laid, knives, pattern.cost, 0.0, empty, ()
 
     def _knives(self, positions: frozenset[int]) -> list[int]:
         shift = self._pad - self.problem.edge if self.problem.kind.name == "linear" else 0
@@ -182,12 +193,13 @@ class Shop:
             yield (
                 order.width + self._pad, order.length, low, aim, target, high, self._materials[order.source.material],
                 float(schedule.release.get(order.id, 0)), math.inf if due is None else float(due),
-                _price(rate and rate / 60), share, underrun, limits,
+                _price(rate and rate / 60), share, underrun, order.source.rotate, limits,
             )  # fmt: skip
 
     def _stock(self, stock: ScaledStock) -> tuple[Any, ...]:
         problem, tariff, room = self.problem, self.problem.tariff(stock), self._room(stock)
         linear, paid = problem.kind.name == "linear", (stock.id, None) in problem.mounted
+        left, bottom, right, top = SheetLayout.usable(problem, stock) if problem.kind.name == "sheet" else (0, 0, 0, 0)
         fits = tariff.allowed & (problem.widths + self._pad <= room) if linear else tariff.allowed
         return (
             self.machines.index(stock.machine), self._materials[stock.source.material], room,
@@ -196,6 +208,7 @@ class Shop:
             problem.min_remnant[0] + self._pad if linear and problem.min_remnant else -1,
             tariff.rough_base, float(tariff.remnant),
             0.0 if paid and not problem.kind.continuous else float(tariff.change), self._minutes(stock),
+            (left, bottom, right - left + problem.kerf, top - bottom + problem.kerf),
             np.where(fits, tariff.pieces, np.inf).tolist(),
         )  # fmt: skip
 
@@ -232,7 +245,10 @@ class Shop:
             "max_runs": problem.max_patterns, "max_pieces": limits.max_pieces or UNLIMITED,
             "max_orders": min(most_orders, policy.corrugator.cutoff_knives) if web else most_orders,
             "min_run": problem.min_run, "multiple": 1 if web else problem.run_multiple, "unit": self.unit,
-            "unit_minutes": minutes,
+            "unit_minutes": minutes, "flat": problem.kind.name == "sheet", "kerf": problem.kerf,
+            "horizon": max(minutes, float(max(problem.schedule.due.values(), default=0)) / 4),
+            "third_stage": (policy.sheet.stages or 3) >= 3,
+            "first_cut": ("any", "along_length", "along_width").index(policy.sheet.first_cut),
         }  # fmt: skip
 
 

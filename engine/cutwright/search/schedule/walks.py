@@ -16,7 +16,9 @@ import numpy as np
 
 from cutwright.basics.arrays import UNLIMITED
 from cutwright.kernels.budget import Budget
+from cutwright.layouts.sheet.saw import is_costed, is_limited
 from cutwright.problem.pattern import Run
+from cutwright.problem.problem import Problem
 from cutwright.search.schedule import _native
 from cutwright.search.schedule.sequencer import in_production_order
 from cutwright.search.schedule.shop import Pieces, Row, Shop
@@ -30,6 +32,10 @@ _WORK_PER_RUN_PAIR = 3e6
 """Times the square of the number of runs: the longest that a cooling is worth."""
 _HOT, _COLD, _FIRST_WEIGHT = 0.08, 0.003, 2.0
 """In typical steps of cost."""
+_WEB_HEAT = 8
+"""A corrugator's mounts change only in large steps."""
+_BUILDS, _HASTE = (0.15, 0.5, 0.03), 0.1
+"""The haste of each first plan, and at the start of a cooling: see native/shop.hpp."""
 _PATIENCE = 3
 
 
@@ -38,16 +44,29 @@ class _State(NamedTuple):
     weight: float
 
 
+def _has_plain_stock(problem: Problem) -> bool:
+    """Whether the kernel knows all that makes a layout valid, and all that it costs."""
+    policy, saw = problem.policy, problem.policy.sheet
+    if any(stock.flaws or stock.source.roll for stock in problem.stocks):
+        return False
+    if problem.kind.name != "sheet":
+        return problem.kind.name == "linear"
+    limits = policy.limits.max_trim, policy.limits.max_pieces, policy.limits.max_orders, policy.remnants
+    special = is_limited(policy) or is_costed(policy) or any(order.source.grain_match for order in problem.orders)
+    return not special and all(limit is None for limit in limits) and (saw.stages or 3) + saw.trimming >= 3
+
+
 class Walks:
     """`closest` is the plan that oversteps the hard limits least, for as long as none keeps them."""
 
     def __init__(self, search: Search) -> None:
         self._search, self._shop, problem = search, Shop(search), search.problem
         plain = not (search.vetoes or search.customised or any(problem.tariff(s).rules for s in problem.stocks))
-        filled = plain and problem.kind.name == "linear" and not any(stock.flaws for stock in problem.stocks)
+        filled = plain and _has_plain_stock(problem)
         self._pricing = not filled and not problem.kind.continuous
         self._admitting = not plain and problem.kind.continuous
         self._walks = 1 if self._pricing or self._admitting else search.threads
+        self._dated = bool(problem.schedule.due) and not problem.kind.continuous
         self._best: Sequence[Row] = ()
         self._score = math.inf, math.inf
 
@@ -66,9 +85,11 @@ class Walks:
     def laps(self) -> Iterator[None]:
         """Build a plan in sequence, then cool it again and again until that has long been in vain. Checks."""
         search, unit = self._search, self._shop.unit
-        with search.phase("schedule"):
-            self._lap([_State((), _FIRST_WEIGHT * unit)] * self._walks, 0, 0, UNLIMITED, build=True)
-        yield
+        for haste in _BUILDS if self._dated else _BUILDS[:1]:
+            self._shop.native.haste = haste * self._dated
+            with search.phase("schedule"):
+                self._lap([_State((), _FIRST_WEIGHT * unit)] * self._walks, 0, 0, UNLIMITED, build=True)
+            yield
         limits = search.problem.policy.search
         expected = float(min(limits.effort or math.inf, limits.time_limit * 0.8 * self._walks)) * WORK_PER_EFFORT
         idle = cycle = 0
@@ -82,14 +103,18 @@ class Walks:
 
     def _cool(self, work: float, hot: float) -> Iterator[None]:
         search, cold, spent = self._search, _COLD * self._shop.unit, 0
-        hot *= 0.4 if self._pricing else 1
+        hot *= 0.4 if self._pricing else _WEB_HEAT if search.problem.kind.continuous else 1
+        cold *= _WEB_HEAT if search.problem.kind.continuous else 1
         states = [_State(self._best, _FIRST_WEIGHT * self._shop.unit)] * self._walks
-        lap = min(_LAP + 1e5 * len(self._best), work / self._walks / 4)
+        lap = min(_LAP + 1e5 * len(self._best), work / self._walks / 16)
         while spent < work:
             before = search.work
             heats = (hot * (cold / hot) ** min(1, done / work) for done in (spent, spent + lap * self._walks))
+            self._shop.native.haste = _HASTE * self._dated * max(0.0, 1 - 1.2 * spent / work)
+            # Until a plan is valid, faults are all that counts, and the heat must be in proportion to their price.
+            urge = 1.0 if search.best else min(state.weight for state in states) / (_FIRST_WEIGHT * self._shop.unit)
             with search.phase("schedule"):
-                states = self._lap(states, next(heats), next(heats), lap)
+                states = self._lap(states, next(heats) * max(urge, 1) ** 0.9, next(heats) * max(urge, 1) ** 0.9, lap)
             spent += search.work - before
             yield
 
@@ -112,12 +137,17 @@ class Walks:
             found = search.run_all(tasks, work)
         search.control.work += 6000 * sum(len(each[0]) for each in found)
         *_, best, fault, cost = min(found, key=lambda each: each[3:])
-        states = [_State(rows, weight) for rows, weight, *_ in found]
+        states = [self._reweighed(state, *each[:2]) for state, each in zip(states, found, strict=True)]
         if (fault, cost + 1e-9 * abs(cost)) < self._score:
             self._best, self._score = best, (fault, cost)
             if not fault:
                 self._submit()
         return states
+
+    def _reweighed(self, state: _State, rows: Sequence[Row], valid_share: float) -> _State:
+        """A fault's price rises while the walk is mostly beyond the limits, and sinks while it is not."""
+        weight = state.weight * (1.5 if valid_share < 0.15 else 0.8 if valid_share > 0.5 else 1)
+        return _State(rows, min(max(weight, 0.2 * self._shop.unit), 1e4 * self._shop.unit))
 
     def _submit(self) -> None:
         search = self._search

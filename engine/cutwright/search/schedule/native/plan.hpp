@@ -94,7 +94,10 @@ class Plan {
 
   void settle(Run& run) { shop_.settle(run), run.serial = ++serial_, run.follows = -1, run.moved = 0; }
 
-  double unpaid_setup() const { return std::max(0.0, kLeastSetup * shop_.unit - shop_.setup); }
+  double unpaid_setup() const {
+    const double hurried = 2 * shop_.haste * std::min(2.0, shop_.per_run / shop_.unit_minutes);
+    return std::max(0.0, (kLeastSetup + hurried) * shop_.unit - shop_.setup);
+  }
 
   void commit() {
     reckon();
@@ -124,7 +127,10 @@ class Plan {
   }
 
  private:
-  static constexpr double kLeastSetup = 0.02, kGathering = 0.6;
+  static constexpr double kLeastSetup = 0.04;
+
+  // The part of a stock that its trim counts as saving: next to none of a sliver, and most of a large leftover.
+  static double gathered(double empty) { return 1.04 * empty * empty / (empty + 0.3); }
 
   const Run* enter(const Run& given) {
     if (spare_.empty()) spare_.push_back(&store_.emplace_back());
@@ -138,11 +144,12 @@ class Plan {
   void count(const Run& run, int sign) {
     const Stock& stock = shop_.stocks[run.stock];
     runs_ += sign, totals_.cost += sign * (run.cost() + shop_.setup);
-    leaning_ += sign * (unpaid_setup() - kGathering * run.empty * run.empty * stock.base * run.count);
+    leaning_ += sign * (unpaid_setup() - gathered(run.empty) * stock.base * run.count);
     totals_ -= drawing(run.stock), used[run.stock] += sign * run.count, totals_ += drawing(run.stock);
     for (const auto& [i, n] : run.pieces) {
       const i64 pieces = sign * shop_.made(run, i, n);
       totals_ -= shop_.quantity(i, made[i]), totals_ -= shop_.scatter(i, runs_of[i]);
+      leaning_ += pieces * shop_.orders[i].share * shop_.untimely(i, run.due);
       made[i] += pieces, runs_of[i] += sign;
       totals_ += shop_.quantity(i, made[i]), totals_ += shop_.scatter(i, runs_of[i]);
       for (std::size_t r = 0; r < loads_.size(); ++r) loads_[r] += shop_.rows[r].orders[i] * pieces;

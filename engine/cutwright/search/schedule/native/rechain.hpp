@@ -115,7 +115,13 @@ class Rechain {
     i64 least = shop_.min_run;
     for (const auto& [i, outs] : lanes_) least = std::max(least, shop_.orders[i].length);
     first = std::max(first, least), ++nodes_;
-    if (first <= longest) weigh_length(first);
+    // Some spare web gives a partner one more cut, which may leave it a rest that its next outs divide.
+    i64 spare = first;
+    for (const auto& [i, outs] : lanes_) {
+      const i64 blank = shop_.orders[i].length, next = (first / blank + 1 + random_.below(2)) * blank;
+      if (next <= longest && need(i) > outs * (first / blank)) spare = std::max(spare, next);
+    }
+    if (first <= longest) weigh_length(random_.below(2) ? first : spare);
     if (last > first && last <= longest) weigh_length(last);
   }
 

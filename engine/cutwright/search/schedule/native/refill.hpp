@@ -5,13 +5,14 @@
 #pragma once
 
 #include "ruin.hpp"
+#include "strips.hpp"
 
 namespace cutwright {
 
 class Refill {
  public:
   Refill(const Shop& shop, Plan& plan, Ruin& ruin, const Oracle& oracle, Random& random, Budget& budget)
-      : shop_(shop), plan_(plan), ruin_(ruin), oracle_(oracle), random_(random), budget_(budget) {}
+      : shop_(shop), plan_(plan), ruin_(ruin), oracle_(oracle), random_(random), budget_(budget), strips_(shop, random, budget) {}
 
   // False if it gave up, since the plan could no longer come in under `ceiling`.
   bool complete(double ceiling) {
@@ -51,7 +52,7 @@ class Refill {
 
   // About the least that the plan's value can come to, once what lacks is made with no trim.
   double least_value() {
-    double value = plan_.value() + shop_.setup - 0.15 * shop_.unit;
+    double value = plan_.value() + shop_.setup - 0.05 * shop_.unit;
     for (int i : ruin_.lacking) {
       const Order& order = shop_.orders[i];
       const double change = shop_.quantity(i, order.aim).at(plan_.weight) - shop_.quantity(i, plan_.made[i]).at(plan_.weight);
@@ -69,7 +70,7 @@ class Refill {
       run_.count = choose_count(anchor, failures > 1);
       if (run_.count < shop_.min_run) continue;
       gather(anchor, failures);
-      if (items_.empty() || !(oracle_.price ? ask() : fill())) continue;
+      if (items_.empty() || !(oracle_.price || shop_.flat ? ask() : fill())) continue;
       lengthen(), plan_.settle(run_);
       double size = 0;
       const double loss = own_loss(size);
@@ -142,8 +143,8 @@ class Refill {
     const Order& lead = shop_.orders[anchor];
     int material = std::max(stock.material, lead.material);
     const bool together = ruin_.from_nothing || random_.below(2);
-    i64 most = ruin_.from_nothing ? std::min<i64>(shop_.max_open, kItems) << (failures > 3 ? failures - 3 : 0) % 8 : kItems;
-    if (oracle_.price && !lead.limits.empty() && failures < 2) most = std::min<i64>(most, 5 + random_.below(5));
+    i64 most = ruin_.from_nothing ? std::min<i64>(shop_.max_open, kItems) << std::clamp(failures - 3, 0, 6) : kItems + 6;
+    if ((oracle_.price || shop_.flat) && !lead.limits.empty() && failures < 2) most = std::min<i64>(most, 5 + random_.below(10));
     const auto add = [&](int i) {
       const Order& order = shop_.orders[i];
       const i64 need = std::max<i64>(ruin_.need(i), 0), full = (need + run_.count - 1) / run_.count;
@@ -153,15 +154,15 @@ class Refill {
       const double spare = shop_.spare_gain(i, plan_.made[i] + need) - stock.piece[i], toll = last_run(i);
       if (spare <= 0 && stock.spare >= stock.room && !failures) cap = std::min(cap, full);
       if (!cap || (toll > 0 && cap < full && i != anchor)) return;
-      const double worth = order.share * (1 + noise_ * random_.unit()) + order.least_piece - stock.piece[i];
-      const double bonus = need ? bonus_ * (0.5 * shop_.setup + (order.limits.empty() && !shop_.counts_open() ? 0.01 : 0.1) * shop_.unit) : 0;
+      const double worth = order.share * (1 + noise_ * random_.unit() - shop_.untimely(i, lead.due)) + order.least_piece - stock.piece[i];
+      const double bonus = need ? bonus_ * (0.5 * (shop_.setup + plan_.unpaid_setup()) + (order.limits.empty() && !shop_.counts_open() ? 0.01 : 0.1) * shop_.unit) : 0;
       material = std::max(material, order.material);
       items_.push_back({i, order.width, cap, need, full, worth, spare, bonus, toll + (order.limits.empty() ? 0 : 0.3 * bonus), 0});
     };
     items_.clear();
     int looked = 0;
     for (int i : ruin_.lacking) {
-      if (length_of(items_) >= most || (ruin_.from_nothing && shop_.max_open < kItems && failures <= 3 && looked >= most)) break;
+      if (length_of(items_) >= most || (ruin_.from_nothing && shop_.max_open < length_of(shop_.orders) && failures <= 3 && looked >= most)) break;
       add(i), ++looked;
     }
     if (items_.empty() || items_[0].order != anchor) return items_.clear();
@@ -177,7 +178,7 @@ class Refill {
     return item.worth * needed + item.spare * (made - needed) + (n >= item.full ? item.bonus : -item.toll);
   }
 
-  // Ask the engine's pricers. They cannot be told to take all of an order or none, so they are asked again without it.
+  // Neither the pricers nor the strips can be told to take all of an order or none, so they are asked again without it.
   bool ask() {
     for (int round = 0;; ++round) {
       caps_.clear(), values_.clear();
@@ -186,7 +187,7 @@ class Refill {
         caps_.emplace_back(item.order, item.cap);
         values_.push_back(item.need ? item.worth + lead * shop_.orders[item.order].share : item.spare);
       }
-      if (!oracle_.price(run_, caps_, values_)) return false;
+      if (!(oracle_.price ? oracle_.price(run_, caps_, values_) : cut_strips())) return false;
       const auto torn = [&](const Item& item) {
         const auto held = std::find_if(run_.pieces.begin(), run_.pieces.end(), [&](const auto& each) { return each.first == item.order; });
         return held != run_.pieces.end() && held->second < item.full && last_run(item.order) > 0;
@@ -202,6 +203,18 @@ class Refill {
     }
   }
 
+  bool cut_strips() {
+    const Stock& stock = shop_.stocks[run_.stock];
+    wants_.clear();
+    for (std::size_t at = 0; at < items_.size(); ++at) wants_.push_back({items_[at].order, items_[at].cap, values_[at], last_run(items_[at].order) > 0});
+    if (!strips_.fill(run_, wants_)) return false;
+    run_.tag = -1, run_.once = 0, run_.each = stock.base, run_.empty = 1;
+    for (const auto& [i, n] : run_.pieces) {
+      run_.each += n * stock.piece[i], run_.empty -= static_cast<double>(n) * shop_.orders[i].width * shop_.orders[i].length / stock.room;
+    }
+    return std::sort(run_.pieces.begin(), run_.pieces.end()), true;
+  }
+
   // Pieces along a line need no pricer: a short depth-first search, widest first, with at least one of the anchor.
   bool fill() {
     const Stock& stock = shop_.stocks[run_.stock];
@@ -214,7 +227,7 @@ class Refill {
     }
     path_.clear(), run_.pieces.clear(), top_ = -kInfinity, nodes_ = 0;
     descend(0, stock.room, shop_.max_pieces, 0);
-    budget_.spend(300 + 14 * nodes_);
+    budget_.spend(600 + 20 * nodes_);
     if (run_.pieces.empty()) return false;
     std::sort(run_.pieces.begin(), run_.pieces.end(), [&](const auto& a, const auto& b) {
       return std::pair(shop_.orders[a.first].width, a.first) > std::pair(shop_.orders[b.first].width, b.first);
@@ -264,14 +277,13 @@ class Refill {
   double own_loss(double& size) const {
     const Stock& stock = shop_.stocks[run_.stock];
     double loss = run_.cost() + shop_.setup + plan_.unpaid_setup() + (plan_.used[run_.stock] ? 0 : stock.change);
-    if (ruin_.from_nothing && shop_.timed) loss += 0.1 * shop_.unit * shop_.per_run / shop_.unit_minutes;
     if (plan_.runs() + length_of(ruin_.lacking) / 2 >= shop_.max_runs) loss += shop_.unit;
     for (const auto& [i, n] : run_.pieces) {
       const Order& order = shop_.orders[i];
       const i64 need = std::max<i64>(ruin_.need(i), 0), made = n * run_.count, needed = std::min(made, need);
-      size += order.share * needed;
+      size += order.share * needed, loss += order.share * made * shop_.untimely(i, run_.due);
       loss -= (order.share + order.least_piece) * needed + shop_.spare_gain(i, plan_.made[i] + needed) * (made - needed);
-      loss += made < need ? last_run(i) : need ? -0.5 * bonus_ * shop_.setup : 0;
+      loss += made < need ? last_run(i) : need ? -0.5 * bonus_ * (shop_.setup + plan_.unpaid_setup()) : 0;
       loss += shop_.scatter(i, plan_.runs_of[i] + 1).at(plan_.weight) - shop_.scatter(i, plan_.runs_of[i]).at(plan_.weight);
     }
     return loss;
@@ -283,6 +295,8 @@ class Refill {
   const Oracle& oracle_;
   Random& random_;
   Budget& budget_;
+  Strips strips_;
+  std::vector<Strips::Want> wants_;
   double noise_ = 0, bonus_ = 0, top_ = 0;
   int nodes_ = 0, next_stock_ = 0;
   std::vector<Item> items_;

@@ -1,6 +1,7 @@
 // A problem as the schedule's kernel sees it, and one run of a plan. `shop.py` fills these in, and describes the units.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -35,14 +36,18 @@ struct Order {
   int material;
   double release, due, late;  // `late` is per minute, or below 0 if it may not be late
   double share, underrun;     // `share` is what a piece's size costs on the cheapest stock
+  bool rotates;
   std::vector<RunLimit> limits;
   double least_piece = kInfinity;  // the least of its costs in `Stock::piece`
 };
+
+struct Sheet { i64 x, y, width, length; };  // the usable part, with one kerf added to each side
 
 struct Stock {
   int machine, material;
   i64 room, available, spare, remnant;  // `spare` is the most of the room that may stay empty
   double base, credit, change, minutes;
+  Sheet sheet;
   std::vector<double> piece;  // by order; infinite if it may not be cut here
   bool holds(int order) const { return piece[order] < kInfinity; }
 };
@@ -57,6 +62,8 @@ struct Machine {
 
 struct Row { double limit; std::vector<double> stocks, orders; };
 
+using Block = std::array<i64, 6>;  // order, x, y, rotated, columns, rows
+
 struct Run {
   int tag = -1;  // the caller's number for its pattern, or -1 if the kernel made it
   int stock = 0, mount = 0;
@@ -66,6 +73,7 @@ struct Run {
   std::vector<i64> knives;
   double each = 0, once = 0;  // its cost for each of its count, and besides
   double empty = 0;           // the share of a stock that is trim
+  std::vector<Block> placed;  // of a sheet that the kernel made
   double minutes = 0, release = 0, due = 0;
   i64 serial = 0;
   mutable i64 follows = -1, moved = 0;  // the serial of the run before it when its knives were last counted
@@ -84,6 +92,13 @@ struct Shop {
   i64 max_open = 0, max_runs = 0, max_pieces = 0, max_orders = 0, min_run = 1, multiple = 1;
   double unit = 1, unit_minutes = 1;  // a typical step of cost, and of time
   int materials = 1;
+  bool flat = false, third_stage = false;  // `flat`: sheets
+  int first_cut = 0;                       // any, along the length, or along the width
+  i64 kerf = 0;
+
+  // A search in haste dislikes setups, and pieces that are made with others due much sooner: both take urgent time.
+  double haste = 0, horizon = 1;
+  double untimely(int i, double due) const { return orders[i].due > due ? haste * std::min(1.0, (orders[i].due - due) / horizon) : 0; }
 
   bool counts_knives() const { return knife > 0 || (timed && per_knife > 0); }
   bool counts_open() const { return peak > 0 || spread > 0 || max_open < length_of(orders); }

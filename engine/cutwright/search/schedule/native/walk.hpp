@@ -1,6 +1,6 @@
 // Simulated annealing over a plan's sequence and, if it may, over its patterns too.
 //
-// Hard limits may be overstepped on the way, at a price that rises while they are and sinks while they are not.
+// Hard limits may be overstepped on the way, at a price.
 #pragma once
 
 #include "moves.hpp"
@@ -11,7 +11,7 @@ namespace cutwright {
 
 struct Course {
   double hot, cold;  // the temperature at the start and at the end
-  double weight;     // the price of a unit of fault at the start
+  double weight;     // the price of a unit of fault
   i64 steps;         // it ends after so many, or with its budget
   bool recreate;     // whether patterns may change
 };
@@ -40,16 +40,16 @@ class Walk {
     plan.weight = course.weight, value_ = plan.value();
     if (!course.recreate && course.steps > 0 && plan.runs()) begin_sequence();
     const double from = static_cast<double>(budget_.used()), span = budget_.limit() - from;
-    const int period = oracle_.price ? 8 : 100;
     for (i64 step = 1; step <= course.steps && !budget_.spent() && (course.recreate || plan.runs()); ++step) {
       const double done = std::max(static_cast<double>(step) / course.steps, (budget_.used() - from) / span);
       heat_ = course.hot + (course.cold - course.hot) * std::min(done, 1.0);
       if (course.recreate) recreate();
-      for (int n = !course.recreate ? 1 : oracle_.price ? 200 : 3; n && plan.runs(); --n) moves_.any(), judge(ceiling());
-      valid_steps_ += plan.score().valid();
-      if (course.recreate && step % period == 0) reweigh(period);
+      for (int n = !course.recreate ? 1 : oracle_.price ? 200 : shop_.flat ? 20 : 3; n && plan.runs(); --n) moves_.any(), judge(ceiling());
+      valid_steps_ += plan.score().valid(), ++steps_;
     }
   }
+
+  double valid_share() const { return steps_ ? static_cast<double>(valid_steps_) / steps_ : 1; }
 
  private:
   double ceiling() { return value_ - heat_ * std::log(1 - random_.unit()) + 1e-12 * std::abs(value_); }
@@ -65,7 +65,7 @@ class Walk {
 
   void recreate() {
     const double most = ceiling();
-    ruin_.strike(oracle_.price ? 4 : 5);
+    ruin_.strike(shop_.flat ? 4 : 5);
     if (shop_.web ? rechain_.complete() : refill_.complete(most)) judge(most); else plan.undo();
   }
 
@@ -78,12 +78,6 @@ class Walk {
     if (const Score score = plan.score(); score.better(best_score)) best_score = score, plan.copy_to(best);
   }
 
-  void reweigh(int steps) {
-    const double factor = valid_steps_ * 4 < steps ? 1.1 : 0.93;
-    plan.weight = std::clamp(plan.weight * factor, 0.2 * shop_.unit, 1e5 * shop_.unit);
-    valid_steps_ = 0, value_ = plan.value();
-  }
-
   const Shop& shop_;
   const Oracle& oracle_;
   Random random_;
@@ -93,7 +87,7 @@ class Walk {
   Refill refill_;
   Rechain rechain_;
   double value_ = 0, heat_ = 0;
-  int valid_steps_ = 0;
+  i64 steps_ = 0, valid_steps_ = 0;
 };
 
 }  // namespace cutwright
