@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cutwright.basics import limits
-from cutwright.basics.errors import InputError
+from cutwright.basics.errors import InputError, about
+from cutwright.basics.faults import Fault
 from cutwright.fields.documents import parse_document
 from cutwright.fields.documents.files import decode, label, read_bytes
 from cutwright.fields.documents.scalars import scalar
@@ -53,9 +54,12 @@ class Sources(NamedTuple):
             layer, folder, above = _load(path, name), path.parent, (*above, path.resolve())
         base, where = layer.get("extends")
         if isinstance(base, Mapping):
-            raise InputError(f"{where}: extends is a map, but must be a shipped policy's name or a path.")
+            sentence = f"{where}: extends is a map, but must be a shipped policy's name or a path."
+            raise InputError(Fault(sentence, path="policy.extends"))
         if base is not None:
-            yield from self.chain(base, where, folder, above)
+            with about("policy.extends"):
+                lower = list(self.chain(base, where, folder, above))
+            yield from lower
         yield layer
 
     def _find(self, policy: Any, place: str, folder: Path) -> tuple[Path, str]:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from cutwright.basics.errors import InputError
+from cutwright.basics.faults import Fault
 from cutwright.model.job import Job
 from cutwright.policy.sections import Policy
 from cutwright.problem.costing import BUILT_IN_TERMS
@@ -46,7 +47,8 @@ def kind_of(job: Job, registry: Registry) -> Kind:
     kinds = {kind.name: kind for _, kind in registry.collect("kinds", Kind)}
     kinds |= {kind.name: kind for kind in (LinearKind(), CorrugatorKind(), SheetKind())}
     if job.kind not in kinds:
-        raise InputError(f'kind: there is no kind "{job.kind}", and no plugin adds it. ' + choices(job.kind, kinds))
+        sentence = f'kind: there is no kind "{job.kind}", and no plugin adds it. {choices(job.kind, kinds)}'
+        raise InputError(Fault(sentence, path="kind"))
     return kinds[job.kind]  # type: ignore[no-any-return]
 
 

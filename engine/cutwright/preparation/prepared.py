@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
-from cutwright.basics.errors import InputError
+from cutwright.basics.errors import InputError, about
+from cutwright.basics.faults import Fault
 from cutwright.exchange.context import Strategy
 from cutwright.model.job import Job
 from cutwright.policy import Layers, gather_layers
@@ -41,9 +42,9 @@ class Prepared:
         for guard, strategy in known:
             if strategy.name == name:
                 return evolve(guard, hook=f'strategy "{name}"'), strategy
-        raise InputError(
-            f'search.strategy: a {kind} job has no strategy "{name}". ' + choices(name, [s.name for _, s in known])
-        )
+        hint = choices(name, [strategy.name for _, strategy in known])
+        sentence = f'search.strategy: a {kind} job has no strategy "{name}". {hint}'
+        raise InputError(Fault(sentence, path="policy.search.strategy"))
 
 
 def plugin_list(plugins: Iterable[object]) -> list[object]:
@@ -74,9 +75,11 @@ def prepare_layers(layers: Layers, registry: Registry) -> Prepared:
     """Like `prepare`, once the policy's files are read. It opens none, so it can run on another machine."""
     given, layers = layers.job, spelt_alike(layers)
     job = layers.job
-    registry = registry.extended((), layers.plugins)
+    with about("policy.plugins"):
+        registry = registry.extended((), layers.plugins)
     resolved = layers.resolve(*policy_extensions(registry))
-    problem = scale_problem(job, resolved, kind_of(job, registry), cost_terms(job, resolved, registry))
+    with about("job"):
+        problem = scale_problem(job, resolved, kind_of(job, registry), cost_terms(job, resolved, registry))
     problem = problem if job is given else evolve(problem, job=given)
     rows = registry.collect("master_rows", MasterRow, problem=problem)
     for guard, row in rows:

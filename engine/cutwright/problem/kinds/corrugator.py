@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from cutwright.basics.errors import VerificationError
 from cutwright.layouts.lanes import LaneLayout
+from cutwright.problem.carryover import Carryover
 from cutwright.problem.costing import ZERO, deviations, knives_moved, run_cost, web_speed
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Kind
@@ -51,6 +52,8 @@ class CorrugatorKind(Kind):
                 if order in last and runs[position - 1].pattern.stock != run.pattern.stock:
                     raise VerificationError(f'order "{order}" is split over two stocks, at run {position + 1}')
                 last[order] = position
+        if problem.history:
+            Carryover(problem).check(runs)
 
     def objective(self, problem: Problem, runs: Sequence[Run], total: Fraction) -> Fraction:
         """With `scale_to_max_quantity`, each linked group of runs counts as if it made all that its orders allow."""
