@@ -150,3 +150,22 @@ def test_pins_that_leave_no_plan_are_named_as_the_cause():
     with pytest.raises(cutwright.NoPlanError, match="keeps the pinned runs") as raised:
         solve(job, previous=TWO, pinned=[1])
     assert not raised.value.proved
+
+
+@pytest.mark.parametrize("pinned", [[], [1, 2]], ids=["free", "pinned"])
+def test_a_corrugators_order_grows_in_the_middle_of_its_line_up(pinned):
+    orders = [
+        {"id": name, "width": 500, "length": 1000, "quantity": n}
+        for name, n in zip("abc", (200, 400, 200), strict=True)
+    ]
+    lanes = [[{"order": order, "outs": 2} for order in pair] for pair in ("ab", "bc")]
+    previous = {"runs": [{"stock": "s1", "length": 100_000, "lanes": each} for each in lanes]}
+    orders[1]["quantity"] += 40
+    policy = {"tolerance": {"over": "10%"}, "costs": {"plan_change": 1000}}
+    job = {"kind": "corrugator", "stocks": [{"width": 2000, "cost": "1/m"}], "orders": orders, "policy": policy}
+    new = solve(job, 0.1, previous=previous, pinned=pinned)
+    assert [[lane["order"] for lane in run["lanes"]] for run in new.runs if len(run["lanes"]) == 2] in (
+        [["a", "b"], ["b", "c"]],
+        [["b", "c"], ["a", "b"]],
+    )
+    assert len(new.runs) == 2 + bool(pinned)

@@ -20,6 +20,7 @@ from cutwright.search.previous.changes import TERM, Mix, mix_of
 from cutwright.search.previous.completing import Completion, beside
 from cutwright.search.previous.plan import lined_up, linked, within_limits
 from cutwright.search.previous.recombining import recombine
+from cutwright.search.previous.stretching import stretched
 from cutwright.search.search import Search
 
 _FIRST_WORK, _STEP_WORK, _CHOICE_WORK = 6e7, 1.5e7, 3e7
@@ -35,7 +36,7 @@ class Mender:
 
     def __init__(self, search: Search, old: Sequence[Run], solve: Procedure) -> None:
         self._search, self._solve = search, solve
-        self._old = within_limits(search.problem, old)
+        self._given, self._old = old, within_limits(search.problem, old)
         self._charge = next((term.per_run for term in search.problem.terms if term.name == TERM), None)
         self._known = {mix_of(run.pattern): run.pattern for run in old}
         self._attempts = count()
@@ -45,6 +46,7 @@ class Mender:
         """Submit the previous runs with whatever they lack. Checks."""
         search = self._search
         with search.phase("mending"):
+            self._old = within_limits(search.problem, stretched(search, self._given))
             kept = self._whole_groups(self._old)
             for _ in range(_FIRST_TRIES):
                 if not kept or self._complete(kept, _FIRST_WORK):

@@ -21,6 +21,7 @@ from cutwright.search.previous.completing import Completion, beside
 from cutwright.search.previous.mending import Mender
 from cutwright.search.previous.pins import join, offer_as_it_stands, ways_to_keep
 from cutwright.search.previous.plan import OldRun, admitted, revived
+from cutwright.search.previous.stretching import stretched
 from cutwright.search.search import Search
 from cutwright.search.stopping.control import WORK_PER_EFFORT, Stopped
 
@@ -105,6 +106,8 @@ class Replanning:
 
     def _around_pins(self, runs: Sequence[Run]) -> None:
         search, problem = self._search, self._search.problem
+        with search.phase("mending"):
+            runs = stretched(search, runs, self.pinned)
         ways = [way for way in ways_to_keep(problem, runs, self.pinned) if _may_begin(problem, way[0])]
         trial = min(_MOST_TRYING, _TRYING_SHARE * self._budget / max(len(ways), 1))
         chosen, best = next(iter(ways), None), math.inf
