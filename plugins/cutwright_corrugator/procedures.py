@@ -27,6 +27,7 @@ _FEW_ORDERS = 8
 """Up to so many orders, every setup is a candidate."""
 _LONGEST_PRICED = 7
 """The most orders in a chain of the master's. Longer ones come from the search of neighbourhoods."""
+_COMPLETIONS = 5
 _STEP = 1e9
 """The most work in one call of a kernel."""
 _BEFORE_BOUNDING = 2e9
@@ -98,13 +99,24 @@ def _start(context: Context, family: Family) -> Planner:
         planner.candidates.ask_pricers(planner.flow.pieces, planner.flow.stocks)
         planner.vet(10)
         planner.dive([], orders=64, longest=4, work=_STEP)
-        for _ in range(3):
-            if planner.missing():  # limits or vetoes may leave an order only setups that rank low
-                each *= 4
-                planner.candidates.add_best(planner.flow, each)
-                planner.vet(each)
-                planner.improve(steps=10 * len(planner.orders), work=_STEP / 4)
+    for attempt in range(_COMPLETIONS):
+        if planner.missing():
+            with context.phase("completing"):
+                _complete(planner, each << 2 * min(attempt + 1, 3), family, attempt)
     return planner
+
+
+def _complete(planner: Planner, each: int, family: Family, attempt: int) -> None:
+    """Limits or vetoes may leave an order only setups that rank low, and few chains that fit together."""
+    context, size = planner.context, len(planner.orders)
+    planner.candidates.add_best(planner.flow, each)
+    planner.vet(each)
+    planner.improve(steps=10 * size, work=_STEP / 20 * (1 + attempt))
+    if planner.missing():
+        prices = planner.prices
+        master = _generate(planner, width=(8 << attempt) * (family is CHAINS), rounds=40)
+        planner.offer(partition(context, planner.rates, planner.chains, master.chains, planner.changes(), _STEP / 10)[0])
+        planner.prices = prices
 
 
 def _generate(planner: Planner, width: int, rounds: int) -> Master:

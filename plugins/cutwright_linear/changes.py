@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from attrs import evolve
 
 from cutwright.sdk import UNLIMITED, Context, Relaxation, Run, plan_cost
-from cutwright_linear import listing
+from cutwright_linear import balancing, listing
 from cutwright_linear.setups import KernelJob, within_range
 from cutwright_linear.starts import rounded_down, with_short_runs
 from cutwright_linear.walk import Walk
@@ -24,6 +24,8 @@ _RESTARTS_PATIENCE = 4e6
 """Times the number of orders: the work without a saving after which the first restart has stalled."""
 _MENDING = 5e7
 """Times the number of orders: the most work that `mend` does."""
+_BALANCING_SHARE = 5
+"""While there is no plan: the work of `balancing` for each unit of the walks'."""
 _FIRST_PENALTY = 0.1
 """Of a stock's cost."""
 
@@ -83,7 +85,14 @@ class _Walks:
         context = self._context
         patience = _PATIENCE * len(context.problem.orders) ** 2
         work, credit, followed = _FIRST_LAP, 0.0, context.best_cost
+        balances, balanced = balancing.rounds(context, self._relaxation, self._job), 0
         while self.idle < patience:
+            while context.best is None and balanced <= _BALANCING_SHARE * self.idle:
+                before = context.work
+                if next(balances, True):
+                    break
+                balanced += context.work - before
+                yield
             before, best = context.work, context.best_cost
             with context.phase(phase):
                 context.judge_by(self._relaxation.prices)

@@ -20,7 +20,7 @@ from cutwright.search.search import Search
 from cutwright.search.stopping.built_in import EFFORT_LIMIT
 from cutwright.search.stopping.control import TIME_LIMIT, Stopped
 
-_PATIENCE = 1e8
+_PATIENCE = 3e9
 """The work that a search may do without any plan before it is looked into."""
 _ORDERS_NAMED = 20
 _HOPELESS = "nothing left to try"
@@ -40,7 +40,7 @@ class Diagnosis:
             if obstacle(search.problem):
                 raise Stopped(_HOPELESS)
             # A procedure that runs alone may well have no plan until its end, and must not be handed another's.
-            due = _PATIENCE * (20 if search.vetoes else 1) if search.strategy in ("auto", "exact") else math.inf
+            due = _PATIENCE if search.strategy in ("auto", "exact") else math.inf
 
             def watch() -> None:
                 nonlocal due

@@ -207,6 +207,12 @@ void Chainer::lengths(const Label& from, int s, const Made& made, i64 least, i64
     const i64 outs = setup.outs[l], blanks = top / order.length;
     longest = std::max(longest, blanks * order.length), eager |= order.goal == order.high;
     if (order.low > made[l]) add(ceiling(order.low - made[l], outs) * order.length);
+    // While the last blank of an exact quantity may still end, the other lanes can make one more, or two.
+    if (const i64 rest = order.low - made[l]; rest > 0 && order.high - order.low < outs && rest % outs == 0)
+      for (int other = 0; other < setup.lanes; ++other) {
+        const i64 blank = job_.orders[setup.order[other]].length, end = rest / outs * order.length;
+        for (i64 length = (end / blank + 1) * blank, n = 0; length < end + order.length && n < 3; length += blank, ++n) add(length);
+      }
     if (order.target > std::max(order.low, made[l]) && order.target <= order.high &&
         order.underrun + order.overrun > 0) {
       add(ceiling(order.target - made[l], outs) * order.length);

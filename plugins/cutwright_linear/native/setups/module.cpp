@@ -3,6 +3,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "balance.hpp"
 #include "search.hpp"
 
 namespace cutwright {
@@ -51,6 +52,13 @@ std::pair<double, Rows> improve(const Job& job, const Rows& rows, double penalty
   return {search.best_cost, to_rows(search.best)};
 }
 
+std::pair<double, Rows> balance(const Job& job, const Rows& rows, i64 seed, const Cells& cells) {
+  Budget budget(cells);
+  Balance search(job, seed, budget);
+  search.search(to_cuts(rows));
+  return {search.least_fault, to_rows(search.best)};
+}
+
 Rows arrange(const Job& job, const Rows& rows, i64 moves, i64 seed, const Cells& cells) {
   Budget budget(cells);
   Search search(job, to_cuts(rows), 0, seed, budget);
@@ -66,6 +74,7 @@ NB_MODULE(_setups, module) {
       .def(nb::new_(&make_job))
       .def("learn", [](Job& job, int k, const Pieces& pieces, double cost) { job.known[{k, Job::sorted(pieces)}] = cost; })
       .def("improve", &improve, Unlocked())
+      .def("balance", &balance, Unlocked())
       .def("arrange", &arrange, Unlocked());
 }
 
