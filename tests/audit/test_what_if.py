@@ -88,7 +88,7 @@ def test_why_not_on_a_corrugator(ask):
 def test_why_not_takes_no_more_of_a_roll_than_the_pieces_need(ask):
     job = {**SHEETS, "stocks": [{"id": "roll", "width": 100, "roll": True, "cost": 0.1}]}
     (told,) = ask(job, why_not="2 x b")["why_not"]["stocks"]
-    assert 0 < told["plan"]["difference"] <= 10  # end to end, the two would take 100 at 0.1
+    assert 40 <= told["plan"]["cost"] <= 50  # 40 wastes nothing, and end to end the two would take 10
 
 
 def test_the_command_line_answers_in_words(tmp_path, capsys):
