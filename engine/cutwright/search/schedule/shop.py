@@ -21,6 +21,7 @@ from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
 from cutwright.layouts.sheet.layout import SheetLayout, SheetPiece
+from cutwright.problem.carryover import Carryover
 from cutwright.problem.costing import run_cost
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.schedule import finishing_times, peaks
@@ -48,6 +49,7 @@ class Shop:
         named = [*(each.source.material for each in problem.orders), *(each.source.material for each in problem.stocks)]
         self._materials = {name: at for at, name in enumerate(dict.fromkeys([None, *named]))}
         self._pad = problem.kerf if problem.kind.name == "linear" else 0
+        self._carryover = Carryover(problem)
         self._tags: dict[Pattern, int] = {}
         self._patterns: list[Pattern] = []
         self._rows: dict[Pattern, Row] = {}
@@ -76,7 +78,18 @@ class Shop:
         own, stock, _, pieces, laid, knives, each, once, empty, _ = self._rows[pattern]
         if self.problem.kind.continuous and tag is None:
             once = float(sum(run_cost(self.problem, run).values()) - self.problem.policy.costs.pattern_change)
-        return own if tag is None else tag, stock, run.count, pieces, laid if self.loose else [], knives, each, once, empty, ()
+        return (
+            own if tag is None else tag,
+            stock,
+            run.count,
+            pieces,
+            laid if self.loose else [],
+            knives,
+            each,
+            once,
+            empty,
+            (),
+        )
 
     def runs(self, rows: Sequence[Row]) -> list[Run | None]:
         """Take each through the gate. None stands for one that is refused."""
@@ -201,6 +214,8 @@ class Shop:
         linear, paid = problem.kind.name == "linear", (stock.id, None) in problem.mounted
         left, bottom, right, top = SheetLayout.usable(problem, stock) if problem.kind.name == "sheet" else (0, 0, 0, 0)
         fits = tariff.allowed & (problem.widths + self._pad <= room) if linear else tariff.allowed
+        if problem.history:
+            fits = fits & np.array([not self._carryover.bars(stock, order) for order in problem.orders])
         return (
             self.machines.index(stock.machine), self._materials[stock.source.material], room,
             UNLIMITED if stock.source.roll else int(problem.demand.available[stock.index]),
@@ -219,8 +234,9 @@ class Shop:
         mount = -1
         if problem.kind.continuous:
             ours = {stock.id: stock.index for stock in problem.stocks if stock.machine == name}
-            begun = {o for run in problem.history[-1:] if run.pattern.stock in ours for o in run.pattern.counts}
-            for stock_id, material in problem.mounted:
+            here = any(run.pattern.stock in ours for run in problem.history[-1:])
+            begun = set(self._carryover.running if here else ())
+            for stock_id, material in filter(None, [self._carryover.mount]) if problem.history else problem.mounted:
                 if stock_id in ours and material in self._materials:
                     mount = ours[stock_id] * len(self._materials) + self._materials[material]
         return (

@@ -55,9 +55,15 @@ class Rechain {
     const int material = std::max(lead.material, shop_.stocks[stock_].material);
     const bool together = ruin_.from_nothing || random_.below(2);
     partners_.clear(), chain_.clear(), open_.assign(1, anchor), made_[anchor] = 0;
+    // The orders that past runs left running go on together.
+    const std::vector<int>& begun = shop_.machines[shop_.stocks[stock_].machine].begun;
+    const auto running = [&](int i) { return std::count(begun.begin(), begun.end(), i) > 0; };
+    for (int i : begun) {
+      if (running(anchor) && i != anchor && ruin_.required(i) && !plan_.runs_of[i]) made_[i] = 0, open_.push_back(i);
+    }
     for (int i : ruin_.lacking) {
       const Order& order = shop_.orders[i];
-      if (i == anchor || order.material != (order.material ? material : lead.material) || !shop_.stocks[stock_].holds(i)) continue;
+      if (i == anchor || running(i) || order.material != (order.material ? material : lead.material) || !shop_.stocks[stock_].holds(i)) continue;
       if (together && order.release >= lead.due) continue;
       made_[i] = 0, partners_.push_back(i);
       if (length_of(partners_) == (ruin_.from_nothing ? 4 : kPartners)) break;

@@ -50,6 +50,7 @@ class Ruin {
     const Line& line = plan_.line(m);
     const int n = length_of(line);
     places_.clear();
+    if (shop_.web && !shop_.machines[m].begun.empty()) consider(line, 0);
     if (from_nothing) consider(line, n);
     if (shop_.timed) consider_by_date(m, *first);
     if (shop_.web || shop_.counts_open()) consider_by_kin(line, *first);
