@@ -94,8 +94,10 @@ def test_a_phone_needs_no_sideways_scrolling_and_can_read_the_pictures(show, pla
     assert page.locator("svg.narrow").first.evaluate("each => each.getScreenCTM().a") > 0.9
 
 
-def test_every_label_lies_within_its_piece(show):
+@pytest.mark.parametrize("font", ["", "font-family: 'DejaVu Sans'", "font-family: monospace; letter-spacing: 0.3em"])
+def test_every_label_lies_within_its_piece_in_any_font(show, font):
     page = show(named(LONG, "WWW MMM " * 12 + "W", *FOREIGN, kind="sheet"))
+    page.eval_on_selector_all("svg text", "(all, font) => all.forEach(text => text.style.cssText = font)", font)
     overhangs = page.eval_on_selector_all(
         "svg.wide text[font-weight=bold]:not([fill])",
         "all => all.map(t => t.getBBox().width - t.parentNode.querySelector('.piece').getBBox().width)",

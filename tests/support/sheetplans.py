@@ -106,3 +106,50 @@ def shop_job(seed):
         "rules": [rule for rule in rules if rng.random() < 0.3],
     } | some(0.4, remnants=[{"min_width": 15, "min_length": 30, "value": "50%"}], tolerance=[{"under": "30%"}])
     return {"kind": "sheet", "stocks": stocks, "orders": orders, "policy": policy}
+
+
+def saw_job(seed):
+    """A random handful of rolls, books, saw limits, trims by edge, bands, grain-matched sets and rules."""
+    rng = random.Random(seed)
+
+    def some(chance, **options):
+        return {key: rng.choice(values) for key, values in options.items() if rng.random() < chance}
+
+    cuts, most = rng.choice(["guillotine", "guillotine", "guillotine", "free"]), rng.choice([1, 4, 25])
+    orders = [
+        {"id": f"o{at}", "width": rng.randint(10, 45), "length": rng.randint(10, 45), "quantity": rng.randint(1, most)}
+        | {"attributes": {"use": rng.choice("abc"), "kg": rng.randint(1, 9)}}
+        | some(0.3, rotate=[False], edges=[{"length_1": "oak"}, {"length_2": "oak", "width_1": "ash"}])
+        for at in range(rng.randint(3, 8))
+    ]
+    if rng.random() < 0.3:
+        for order in orders[:2]:
+            order |= {"grain_match": "fronts", "quantity": orders[0]["quantity"], "width": orders[0]["width"]}
+            order["attributes"] |= {"use": "c", "kg": 5}
+            order.pop("edges", None)
+    trims = [2, {"x_start": 3, "y_end": 1.5}, {"x_end": 2, "y_start": 4}]
+    roll = {"id": "roll", "width": 110, "roll": True, "cost": 0.9} | some(0.4, length=[130, 400], edge_trim=trims)
+    board = {"id": "board", "width": 110, "length": 130, "cost": 100} | some(0.3, edge_trim=trims)
+    flaws = some(
+        0.15, defects=[[{"x": 9, "y": 30, "width": 3, "length": 5}]], zones=[[{"x": 0, "width": 9, "grade": 2}]]
+    )
+    stocks = rng.choice([[roll | flaws], [board | flaws], [board], [roll | {"available": 150.5}, board]])
+    rules = [
+        {"name": "two uses", "distinct": "use", "at_most": rng.randint(1, 2)},
+        {"name": "hoist", "sum": "kg", "at_most": 30},
+        {"name": "alike", "range": "kg", "at_most": 4},
+        {"name": "inside", "pieces": {"use": "a"}, "margin": 6},
+        {"name": "pairs", "pieces": {"use": "b"}, "at_least": 2, "penalty": 20},
+    ]
+    policy = {
+        "sheet": {"cuts": cuts}
+        | some(0.5, stages=[2, 3], first_cut=["along_width", "along_length"], sizes=["finished"]),
+        "limits": some(0.6, kerf=[0.5, 2], edge_trim=trims) | some(0.1, max_pieces=[6], max_orders=[3]),
+        "costs": some(0.2, pattern_change=[5, 60], trim=[0.002], shortage=[500]),
+        "rules": [rule | some(0.3, penalty=[15]) for rule in rules if rng.random() < 0.15],
+        "banding": {"oak": {"thickness": 1, "cost": 0.01}, "ash": {"thickness": 0.5}},
+    } | some(0.25, remnants=[{"min_width": 15, "min_length": 30, "value": "50%"}], tolerance=[{"over": "30%"}])
+    if cuts == "guillotine":
+        policy["sheet"] |= some(0.25, book=[3], min_waste=[3], min_strip=[20], max_strip=[60], max_crosscut=[70])
+        policy["costs"] |= some(0.3, cycle=[12], cut=[0.6], cut_length=[0.01])
+    return {"kind": "sheet", "stocks": stocks, "orders": orders, "policy": policy}

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 
+from cutwright.model.sheet_fields import EdgeTrim, trims
+from cutwright.report.sheet_facts import band_note
 from cutwright.report.tables import Table, remnants_of, run_facts
 from cutwright.report.text import counted, listed, named, number, printable
 from cutwright.report.view import RunView, View, exact
 
-KEY = {"trim": "Trim", "remnant": "Remnant to keep", "zone": "Lower grade", "defect": "Defect"}
+KEY = {"trim": "Trim", "remnant": "Remnant to keep", "zone": "Lower grade", "defect": "Defect", "band": "Banded edge"}
 MOVED = "A bold position is a knife to move"
 
 
@@ -22,7 +24,13 @@ def heading(view: View, run: RunView) -> str:
     # A roll is often named by its width, which need not be said twice.
     size = view.size_of(stock)
     which = [size] if stock.id in (size, view.size_of(stock, False)) else [named(stock.id), size]
-    about = (run.material, f"grade {stock.grade}" if stock.grade != 1 else None, stock.site, stock.machine)
+    about = (
+        "off the roll" if stock.roll else None,
+        run.material,
+        f"grade {stock.grade}" if stock.grade != 1 else None,
+        stock.site,
+        stock.machine,
+    )
     return f"{amount} " + " · ".join((*which, *(named(t) for t in dict.fromkeys(about) if t and t != stock.id)))
 
 
@@ -38,6 +46,7 @@ def pieces_table(view: View, run: RunView) -> Table:
         {
             "Order": item.order.id,
             "Size": view.size_of(item.order),
+            "Bands": band_note(item.order) or None,
             "To": item.order.destination,
             each: number(item.each),
             "Pieces": number(item.made),
@@ -65,6 +74,10 @@ def notes(view: View, run: RunView) -> dict[str, list[str]]:
         "Layout": [] if view.drawn else run.own_fields.split(),
         "Cut at" if view.kerf and not view.slits else "Knives": knives,
         "Move": [] if moves == knives else moves or ["none"],
+        "Edges": [] if stock.edge_trim is None else ["trim", *_trim_phrases(view, stock.edge_trim)],
+        "Grain": listed(
+            [f'set "{named(name)}"' for name in dict.fromkeys(i.order.grain_match for i in run.items) if name]
+        ),
         "Keep": listed(remnants),
         "Flaws": listed(flaws),
         "Breaks": listed([f'rule "{named(rule)}"' for rule in fields.get("broken_rules", ())]),
@@ -130,6 +143,7 @@ def key(view: View) -> dict[str, str]:
         "remnant": any(remnants_of(view, run) for run in view.runs),
         "zone": any(run.stock.zones for run in view.runs),
         "defect": any(run.stock.defects for run in view.runs),
+        "band": any(band_note(item.order) for run in view.runs for item in run.items),
     }
     return {look: meaning for look, meaning in KEY.items() if shown[look] and view.drawn}
 
@@ -137,9 +151,22 @@ def key(view: View) -> dict[str, str]:
 def subtitle(view: View) -> str:
     """The kind, and how to read sizes."""
     sides = {"sheet": "length × width in", "corrugator": "width × length in"}.get(view.kind, "sizes in")
-    losses = {"kerf": 0 if view.kind == "corrugator" else view.kerf, "edge trim": view.edge_trim}
-    limits = "".join(f" · {name} {view.size(size)}" for name, size in losses.items() if size)
+    limits = f" · kerf {view.size(view.kerf)}" if view.kerf and view.kind != "corrugator" else ""
+    trim, *others = {view.edge_trim if r.stock.edge_trim is None else r.stock.edge_trim for r in view.runs} or {
+        view.edge_trim
+    }
+    if others or any(trims(trim)):
+        limits += f" · edge trim {'by stock' if others else ' '.join(_trim_phrases(view, trim))}"
+    if view.document["policy"].get("sheet", {}).get("sizes") == "finished":
+        limits += " · sizes as cut, before banding"
     return f"{printable(view.kind).capitalize()} plan · {sides} {view.unit_name}{limits}"
+
+
+def _trim_phrases(view: View, trim: Fraction | EdgeTrim) -> list[str]:
+    if len(set(sizes := trims(trim))) == 1:
+        return [view.size(sizes[0])]
+    edges = zip(sizes, ("x start", "x end", "y start", "y end"), strict=True)
+    return listed([f"{view.size(size)} at {edge}" for size, edge in edges if size])
 
 
 def provenance(view: View) -> list[str]:

@@ -28,6 +28,8 @@ def render(plan: Plan) -> bytes:
     document.styles.get("Standard").dxf.font = "arial.ttf"
     for name, colour in _LAYER_COLOURS.items():
         document.layers.add(name, color=colour)
+    if any(order.edges for order in view.job.orders):
+        document.layers.add("BANDS", color=20)
     space, left, top = document.modelspace(), 0.0, 0.0
     for run in view.runs:
         if drawing := draw(view, run):
@@ -64,6 +66,8 @@ def _add_run(space: Any, drawing: Drawing, title: Sequence[str], left: float) ->
     write(title, (drawing.width / 2, drawing.length + 2.5 * tallest), drawing.width, tallest)
     for shape in drawing.shapes:
         outline(shape, f"{shape.role.upper()}S")
+        for start, end in shape.bands(tallest / 4):
+            space.add_line(moved(start), moved(end), dxfattribs={"layer": "BANDS"})
         if shape.role in ("piece", "remnant"):
             (x0, y0), _, (x1, y1), _ = shape.corners
             short, long = sorted((shape.width, shape.length))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Literal
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from cutwright.report.tables import remnants_of
 from cutwright.report.text import printable
@@ -14,6 +14,7 @@ from cutwright.report.view import RunView, View
 
 Point = tuple[float, float]
 Role = Literal["piece", "remnant", "zone", "defect"]
+_SIDES = {"width_1": 0, "length_2": 1, "width_2": 2, "length_1": 3}
 
 
 @frozen
@@ -32,6 +33,17 @@ class Shape:
     size: str
     order: str | None = None
     angle: float = 0
+    banded: tuple[int, ...] = ()
+    """The sides that have an edge band. Side n runs from corner n to the next."""
+
+    def bands(self, inset: float) -> list[tuple[Point, Point]]:
+        """A line along each banded side, so far within it."""
+        if not self.banded:
+            return []
+        inset, turn = min(inset, self.width / 4, self.length / 4), math.radians(self.angle)
+        x, y = self.x + inset * (math.cos(turn) - math.sin(turn)), self.y + inset * (math.sin(turn) + math.cos(turn))
+        corners = evolve(self, x=x, y=y, width=self.width - 2 * inset, length=self.length - 2 * inset).corners
+        return [(corners[side], corners[(side + 1) % 4]) for side in self.banded]
 
     @property
     def corners(self) -> list[Point]:
@@ -42,6 +54,7 @@ class Shape:
 
 @frozen
 class Cut:
+    number: int
     stage: int
     start: Point
     end: Point
@@ -74,7 +87,10 @@ def draw(view: View, run: RunView) -> Drawing | None:
         float(stock.length or 0),
         (*cut, *_flaws(view, run)),
         tuple((margin + x, view.size(x, False), x in moved) for x in fields.get("knives") or ()),
-        tuple(Cut(c["stage"], (c["x0"], c["y0"]), (c["x1"], c["y1"])) for c in fields.get("cuts") or ()),
+        tuple(
+            Cut(n, c["stage"], (c["x0"], c["y0"]), (c["x1"], c["y1"]))
+            for n, c in enumerate(fields.get("cuts") or (), 1)
+        ),
     )
 
 
@@ -85,7 +101,12 @@ def _pieces(view: View, run: RunView) -> Iterator[Shape]:
         if piece.get("rotated"):
             width, length = length, width
         name, size = printable(order.id), view.size_of(order, False)
-        yield Shape("piece", piece["x"], piece.get("y", 0), width, length, name, size, order.id, piece.get("angle", 0))
+        # A turned piece has made a quarter turn counter-clockwise.
+        sides = tuple(
+            (_SIDES[edge] + bool(piece.get("rotated"))) % 4 for edge in (order.edges.banded() if order.edges else ())
+        )
+        place = piece["x"], piece.get("y", 0)
+        yield Shape("piece", *place, width, length, name, size, order.id, piece.get("angle", 0), sides)
     for each in remnants_of(view, run):
         size = view.extent(each["width"], each.get("length"), False)
         yield Shape("remnant", each["x"], each.get("y", 0), each["width"], each.get("length", 0), "Remnant", size)
@@ -103,6 +124,8 @@ def _outs(view: View, run: RunView, x: float) -> Iterator[Shape]:
 def _flaws(view: View, run: RunView) -> Iterator[Shape]:
     for flaw in (*run.stock.zones, *run.stock.defects):
         length = flaw.length or run.stock.length
+        if run.stock.roll and length and run.stock.length and (length := min(length, run.stock.length - flaw.y)) <= 0:
+            continue  # the run ends before it
         role: Role = "defect" if flaw.grade is None else "zone"
         name = "Defect" if flaw.grade is None else f"Grade {flaw.grade}"
         size = view.extent(flaw.width, length, False)

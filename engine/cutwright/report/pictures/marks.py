@@ -33,6 +33,8 @@ LOOKS = {
     "remnant": Look("#ffffff", "#1d6b4f", 1.1, dashed=True),
     "zone": Look(None, "#6a3d9a", 1, dashed=True, hatch="#9a7cc0", hatch_rises=False),
     "defect": Look("#3a1512", ALERT, 1.2),
+    "band": Look("#ffffff", "#5b2a06", 2.2),
+    "casing": Look("#ffffff", "#ffffff", 3.8),
     "cut": Look(None, INK, 1.2),
     "badge": Look(INK, "#ffffff", 0.8),
     "tick": Look(None, MUTED, 0.8),

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from attrs import evolve
 
 from cutwright.report.pictures.drawing import Drawing, Point, Shape, draw
+from cutwright.report.pictures.folds import folded, is_long
 from cutwright.report.pictures.lettering import Letterer
 from cutwright.report.pictures.marks import (
     INK,
@@ -31,6 +32,7 @@ _BAR, _WEB, _SMALL = 58, 150, 10.5
 _LEAST_SHARE = 0.5
 # Blanks or pieces closer than this would print as solid ink.
 _FINEST_PITCH = 3
+_BAND_INSET = 2.6
 _Box = tuple[float, float, float, float]
 
 
@@ -109,6 +111,8 @@ class Painter:
         """The longer side lies along the room's. The sheet is turned to suit, never mirrored."""
         view, gutter = self._view, 17
         wide, high = self._width - gutter - 8, self._height - gutter - 8
+        if is_long(drawing):
+            return self._long_sheet(drawing, wide, high, gutter)
         short_room, long_room = sorted((wide, high))
         short, long = sorted((drawing.width, drawing.length))
         shared = min(short_room / self._largest[0], long_room / self._largest[1])
@@ -121,8 +125,7 @@ class Painter:
 
         across, down = (side * scale for side in (drawing.width, drawing.length)[:: -1 if y_runs_right else 1])
         x_side, y_side = f"x  {view.size(drawing.width)}", f"y  {view.size(drawing.length)}"
-        marks = [box("trim", 0, 0, across, down), *self._shapes(drawing.shapes, project)]
-        marks += self._cuts(drawing, project, [mark for mark in marks if isinstance(mark, Label)])
+        marks = [box("trim", 0, 0, across, down), *self._contents(drawing, project, scale)]
         # Both arrows start at the corner that positions count from.
         if y_runs_right:
             marks.append(Label(0, -11, f"{y_side} →", _SMALL, colour=MUTED))
@@ -131,6 +134,32 @@ class Painter:
             marks.append(Label(0, down + 11, f"{x_side} →", _SMALL, colour=MUTED))
             marks.append(Label(-11, down, f"{y_side} →", _SMALL, colour=MUTED, turn=-90))
         return Picture(self._width, down + gutter + 8, tuple(placed(marks, gutter, gutter if y_runs_right else 8)))
+
+    def _long_sheet(self, drawing: Drawing, wide: float, high: float, gutter: float) -> Picture:
+        view, marks = self._view, list[Mark]()
+        scale, lengths = folded(drawing, wide, high, gutter + 6)
+        down = drawing.width * scale
+        for row, (start, part) in enumerate(lengths):
+            side = (
+                f"y  from {view.size(round(start, 0 if start > 100 else 2))} →"
+                if row
+                else f"y  {view.size(drawing.length)} →"
+            )
+            fold = [box("trim", 0, 0, part.length * scale, down), Label(0, -11, side, _SMALL, colour=MUTED)]
+            fold += self._contents(part, lambda point: (point[1] * scale, point[0] * scale), scale)
+            marks += placed(fold, gutter, gutter + row * (down + gutter + 6))
+        marks.append(
+            Label(gutter - 11, gutter, f"← x  {view.size(drawing.width)}", _SMALL, "end", colour=MUTED, turn=-90)
+        )
+        return Picture(self._width, len(lengths) * (down + gutter + 6) + 2, tuple(marks))
+
+    def _contents(self, drawing: Drawing, project: _Project, scale: float) -> list[Mark]:
+        marks = self._shapes(drawing.shapes, project)
+        labels = [mark for mark in marks if isinstance(mark, Label)]
+        bands = [tuple(map(project, line)) for shape in drawing.shapes for line in shape.bands(_BAND_INSET / scale)]
+        # On white, so that a band shows on a piece of any colour.
+        edging = [Outline(look, line) for look in ("casing", "band") for line in bands]
+        return [*marks, *edging, *self._cuts(drawing, project, labels)]
 
     def _shapes(self, shapes: Sequence[Shape], project: _Project) -> list[Mark]:
         cut = [shape for shape in shapes if shape.role in ("piece", "remnant")]
@@ -155,7 +184,7 @@ class Painter:
         for label in labels:
             half = (self._measure(label.text, label.bold) * label.size / 2, label.size * 0.4)
             taken.claim(_around((label.x, label.y), *(half[::-1] if label.turn else half)))
-        for number, ((x0, y0), (x1, y1)) in enumerate(lines, 1):
+        for number, ((x0, y0), (x1, y1)) in zip((cut.number for cut in drawing.cuts), lines, strict=True):
             wide, high = 2.6 * len(str(number)) + 3.7, 6.3
             if (span := math.hypot(x1 - x0, y1 - y0)) < 3 * high:
                 continue

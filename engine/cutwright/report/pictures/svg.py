@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from html import escape
 
-from cutwright.report.pictures.marks import HATCH_PITCH, INK, LOOKS, Label, Look, Outline, Picture
+from cutwright.report.pictures.marks import HATCH_PITCH, INK, LOOKS, Label, Look, Outline, Picture, estimate
 
 
 def definitions() -> str:
@@ -52,6 +52,8 @@ def _outline(outline: Outline, ranks: Mapping[str, int]) -> str:
 
 def _label(label: Label) -> str:
     tag = f'<text x="{_n(label.x)}" y="{_n(label.baseline)}" font-size="{_n(label.size)}"'
+    # The viewer picks the font, so the text is held to the width that was allowed for it.
+    tag += f' textLength="{_n(estimate(label.text, label.bold) * label.size)}" lengthAdjust="spacingAndGlyphs"'
     if label.anchor != "start":
         tag += f' text-anchor="{label.anchor}"'
     if label.bold:
