@@ -125,6 +125,11 @@ def test_a_defect_that_overhangs_is_clipped(tmp_path):
     assert "row 2: the defect overhangs its bin" in notes(job)
 
 
+def test_a_defects_bin_is_counted_from_0(tmp_path):
+    job = instance(tmp_path, bins="ID,WIDTH,HEIGHT 1,900,500 2,800,500", defects="BIN,X,Y,WIDTH,HEIGHT 1.0,9,9,5,5")
+    assert [len(stock.defects) for stock in job.stocks] == [0, 1]
+
+
 def test_trims_are_the_stocks_own(tmp_path):
     job = instance(tmp_path, bins="WIDTH,HEIGHT,LEFT_TRIM,TOP_TRIM,LEFT_TRIM_TYPE 1000,500,10,20,H")
     trim = job.stocks[0].edge_trim

@@ -98,6 +98,7 @@ def _document(
     content = reading.content(path)
     custom = next((found for reader in readers if (found := reader(path, content)) is not None), None)
     contents = recognise(path, content, reading) if custom is None else Contents(custom)
+    reading.tabled = contents.grids is not None
     reading.sheets = [grid.title for grid in contents.grids or () if grid.title]
     with about("stocks"):
         tables, others = _stock_files(files, reading)

@@ -4,7 +4,7 @@ import pytest
 
 import cutwright
 from support.advice import followed
-from support.inputs import faults, load, notes, sizes, xlsx
+from support.inputs import faults, load, notes, sizes, write, xlsx
 
 SHEET = "2800x2070"
 PARTS = [(300, 700, 2), (400, 500, 1)]
@@ -40,6 +40,7 @@ LAYOUTS = {
     "figures below": ("Length,Qty\n700,2\n500,1\n\nTotal length,1900\nBars,1\nWaste,4100\n", BARS),
     "figures under the sizes": ("Part,Length,Qty\na,700,2\nb,500,1\n\nStock length,6000,\nKerf,3,\n", BARS),
     "sizes under an unknown header": ("名称,规格,数量\n侧板,700*300*18,2\n背板,500*400*18,1\n", PARTS),
+    "stocks beside": ("Part,Length,Qty,,Stock,Length,Qty\na,700,2,,bar,6000,5\nb,500,1,,,,\n", BARS),
     "hardware below": (LIST + "\nItem,Qty\nhinge,4\nhandle,2\n", PARTS),
     "hardware between": ("Part,Length,Qty\na,700,2\nHardware,,\nscrew,40,20\nFrame,,\nb,500,1\n", BARS),
     "stocks above": ("Stock\nLength,Width,Qty,Price,Material\n2440,1220,9,40,\n\nParts\n" + LIST, PARTS),
@@ -112,6 +113,14 @@ def test_the_first_way_out_of_a_question_gives_the_orders(tmp_path, name):
         assert load(tmp_path, table, stock=stock, **options).orders
 
 
+@pytest.mark.parametrize("table", ["Hyd;Nifer\n700;2\n", "700,x,2\n", "Length,Sets\n700,2\n"])
+def test_advice_about_the_orders_leaves_a_table_of_stocks_as_it_is(tmp_path, table):
+    stocks = write(tmp_path, "Price,Name,Length,Qty\n9,bar,6000,4\n", "stocks.csv")
+    for options in followed(faults(load, tmp_path, table, stocks=stocks)):
+        (stock,) = load(tmp_path, table, stocks=stocks, **options).stocks
+        assert (stock.width, stock.available, stock.cost) == (6000, 4, 9)
+
+
 def test_a_table_that_could_be_orders_or_stocks_is_asked_about(tmp_path):
     table = LIST + "\nBoard,Length,Width,Qty\nply,2440,1220,4\n"
     both, first = followed(faults(load, tmp_path, table, stock=SHEET))
@@ -142,6 +151,7 @@ def test_sheets_in_an_unknown_language_are_asked_about_one_step_at_a_time(tmp_pa
         "Width,Ordered\n135,3 t\n62,2 t\n",
         "Width,Needed\n135,3200 kg\n62,1800 kg\n",
         "Width,Qty,Unit\n135,3200,kg\n62,1800,kg\n",
+        "Width,Metres\n135,3200\n62,1800\n",
         "Width,Qty\n135,\n62,\n",
         "Leveys;Tilaus\n135;3,2\n62;1,8\n",
         "Width,Qty,Unit\n135,3200,m\n620,1800,m\n",
@@ -204,6 +214,14 @@ def test_grain_in_plain_words(tmp_path, words, order):
     rows = "".join(f"700,300,1,{word}\n" for word in words.split("|"))
     job = load(tmp_path, f"Length,Width,Qty,Grain\n{rows}", stock=SHEET)
     assert {(each.width, each.length, each.rotate) for each in job.orders} == {order}
+
+
+@pytest.mark.parametrize(
+    ("header", "turns"), [("Follow grain?", False), ("Orientation", False), ("Ignore grain", True)]
+)
+def test_a_grain_column_under_a_longer_header(tmp_path, header, turns):
+    job = load(tmp_path, f"Length,Width,Qty,{header}\n700,300,1,yes\n500,300,1,no\n", stock=SHEET)
+    assert [order.rotate for order in job.orders] == [turns, True]
 
 
 @pytest.mark.parametrize(

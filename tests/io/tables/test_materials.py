@@ -25,6 +25,7 @@ SURE = {
     "turkish material": ("Boy;En;Adet;Malzeme\n700;300;1;Meşe\n600;300;2;Meşe\n500;400;1;Ceviz\n", SHEET),
     "finnish compound": ("Pituus;Leveys;Kpl;Levypaksuus\n700;300;1;16\n600;300;2;16\n500;400;1;3\n", SHEET),
     "chinese": ("长度,宽度,数量,板材名称\n700,300,1,甲\n600,300,2,甲\n500,400,1,乙\n", SHEET),
+    "board codes": ("Länge;Breite;Menge;Platte\n700;300;1;H1145\n600;300;2;H1145\n500;400;1;U708\n", SHEET),
     "short header": ("L,W,T,Qty\n700,300,0.75,1\n600,300,.75,2\n500,400,0.25,1\n", SHEET),
     "third size": ("Length,Width,Height,Qty\n700,300,18,1\n600,300,18,2\n500,400,6,1\n", SHEET),
     "decor beside material": (

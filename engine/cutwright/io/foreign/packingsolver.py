@@ -16,7 +16,7 @@ from cutwright.io.foreign.packingsolver_settings import Instance, Setting, apply
 from cutwright.io.tables.grid import Grid, Reading
 from cutwright.io.tables.headers import header_row
 from cutwright.io.tables.table import Entry, Table
-from cutwright.io.tables.values import is_blank
+from cutwright.io.tables.values import is_blank, roughly
 
 _PARTS = ("items", "bins", "defects", "parameters")
 _OWN_COLUMNS = frozenset(
@@ -63,11 +63,14 @@ def from_tables(items: Table, bins: Table | None, beside: Mapping[str, Grid], re
             raise InputError(f"{place}: PackingSolver's parameters stand under the headers NAME and VALUE.")
         parameters[key_of(cells["name"])] = Setting(str(cells["name"]), cells["value"], place)
     if bins and "defects" in beside:
-        by_id = {str(record.get("id", index)): record for index, record in enumerate(bins.records)}
+        # To PackingSolver, BIN counts the bins' rows from 0, whatever their IDs are.
+        by_name: dict[float | str, Entry] = {str(record["id"]): record for record in bins.records if "id" in record}
+        by_name |= {float(index): record for index, record in enumerate(bins.records)}
         for place, cells in _rows(beside["defects"], "bin"):
-            if str(cells["bin"]) not in by_id:
-                raise InputError(f"{place}: BIN is {quoted(cells['bin'])}, but {bins.name} has no such ID.")
-            _add_defect(by_id[str(cells["bin"])], Placed(cells, place), reading)
+            stock = by_name.get(roughly(cells["bin"])) or by_name.get(str(cells["bin"]))
+            if stock is None:
+                raise InputError(f"{place}: BIN is {quoted(cells['bin'])}, but {bins.name} has no such bin.")
+            _add_defect(stock, Placed(cells, place), reading)
     elif "defects" in beside:
         reading.notes.append(f"{beside['defects'].name}: not read, since its defects are those of other stocks.")
     if bins and "available" not in bins.names:

@@ -78,9 +78,10 @@ class Instance:
         keys[name], keys.places[name] = value, place
 
     def refuse(self, setting: Setting, why: str = "") -> None:
+        name = quoted(str(setting.name))[1:-1]
         self.reading.faults.add(
             setting.place,
-            f"PackingSolver's {setting.name} is {quoted(setting.value)}, which cannot be applied{why}. "
+            f"PackingSolver's {name} is {quoted(setting.value)}, which cannot be applied{why}. "
             "Remove it to plan without it",
         )
 

@@ -196,7 +196,7 @@ def _judge(block: Block, first: Block, reading: Reading) -> None:
     headers = {header_of(str(cell)).words for cell in row} - {header_of(str(cell)).words for cell in usual}
     priced = any(headers & vocabulary.STOCK_HEADERS[field][rank] for field, rank in stock_only)
     larger = min(_longest(block), default=0) >= max(_longest(first), default=0)
-    if larger and priced:
+    if larger and (priced or not headers.isdisjoint(vocabulary.STOCK_HEADINGS)):
         block.holds = STOCKS
     elif not _wanted(block, reading):
         block.holds = NEITHER

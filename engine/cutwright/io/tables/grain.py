@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from cutwright.fields.source import Refusal
 from cutwright.io.tables.cells import flag
-from cutwright.io.tables.headers import words
+from cutwright.io.tables.headers import Header, words
 from cutwright.io.tables.vocabulary import word_set
 
 ALONG, ACROSS = "along", "across"
@@ -32,6 +33,19 @@ _RUNNING = word_set(
     "along, with, parallel, grain, grained, fixed, locked, matched, mit, fil, longitudinale,"
     "wzdluz, вдоль, 顺纹, 竖纹, 縦"
 )
+_GRAIN = word_set("grain, orientation, maserung, faserverlauf, fil, veta, veio")
+_ABOUT_GRAIN = word_set(
+    "along, length, follow, with, keep, respect, consider, wood, direction, matters, fixed, required"
+)
+
+
+def is_grain(header: Header, cells: Sequence[Any]) -> bool:
+    """Whether a column such as "Follow grain?" says no more than "Grain" would. "Ignore grain" says the opposite."""
+    parts = set(header.words.split())
+    if parts & _GRAIN and parts <= _GRAIN | _ABOUT_GRAIN:
+        with suppress(Refusal):
+            return bool([grain_of(cell) for cell in cells])
+    return False
 
 
 def grain_of(cell: Any) -> str | None:

@@ -39,6 +39,8 @@ class Reading:
     doubts: list[Doubt] = Factory(list)
     findings: list[Finding] = Factory(list)
     sheets: list[str] = Factory(list)
+    tabled: bool = False
+    """Whether the orders are in a table, so that `columns` may be meant for them alone."""
     room: Fraction | int = 0
     """The stocks' greatest size as it is written, once they are known."""
     columns_found: set[str] = Factory(set)

@@ -18,6 +18,7 @@ from cutwright.io.tables.values import NOTHING, has_sides, is_number, is_numeric
 
 _CODE = re.compile(r"(?=.*\d\d)(?=.*[^\W\d])[\w./ -]{3,30}")
 _DATE = re.compile(r"\d+[-./]\d+[-./]\d+|\d\d?:\d\d")
+_THICK = re.compile(r"(?<!\d)(?:15|16|18|19)(?!\d)")
 _MAYBE_EVEN_SO = trade_words.MAYBE - {"sheet", "board", "panel", "code", "codigo", "codice", "kod"}
 """Beside a harmless word these still count, as in "Bar no". "Sheet no" and "Job code" do not."""
 _MOST_JUDGED = 300
@@ -125,6 +126,10 @@ class _Judge:
         if all(map(is_number, seen)):
             return self._by_numbers(sorted(map(roughly, seen)), few, maybe, unknown)
         coded = all(_CODE.fullmatch(value) and len(value.split()) < 4 for value in seen)
+        if coded and says(said, trade_words.BOARDS):
+            return "material", True
+        if coded and unknown and self.kind == "sheet" and all(map(_THICK.search, seen)):
+            return "material", False
         likely = maybe or ((coded and unknown) if self.named else (coded or unknown))
         return ("material", False) if few and likely else None
 

@@ -29,7 +29,7 @@ def heading_in(row: Sequence[Any], numeric: Collection[int]) -> str | None:
         if text.startswith("#") and text.lstrip("#")[:1] == " ":
             return f"{text}, {value}"
         labelled = text.endswith(":") or (words(text) in ("material", "thickness") and isinstance(value, str))
-        if len(numeric) > 1 and not is_numeric(text) and is_material(text, bars=False):
+        if len(numeric) > 1 and not is_number(text) and is_material(text, bars=False):
             return f"{text} {value}" if is_number(value) and roughly(value) < 100 else text
         sound = not is_number(value) or header_role(words(text)) is not None
         return f"{text} {value}" if labelled and sound and words(value) not in vocabulary.ORDER_HEADERS else None

@@ -128,7 +128,10 @@ def _is_product(index: int, others: Sequence[int], columns: Columns) -> bool:
 
 
 def _is_weight(header: Header) -> bool:
+    """Or a running length, which can be ordered too."""
     parts = header.words.split()
+    if unit_named(header.words) in ("m", "ft"):
+        return True
     if header.remark.lower() in vocabulary.WEIGHTS - {"m2"} or any(len(p) > 1 and p in _WEIGHTS for p in parts):
         return True
     return "basis" not in parts and says(header.words, _WEIGHT_WORDS)
@@ -172,8 +175,9 @@ def _ask_for_quantity(place: str, columns: Columns) -> None:
     ]
     if weights and not counts:
         raise InputError(
-            f"{place}: there is a weight, {_shown(columns, weights[0])}, but no quantity, and orders are counted in "
-            f"pieces. If each row orders that weight, add a column Quantity with its number of pieces; {singly}"
+            f"{place}: {_shown(columns, weights[0])} is a weight or a running length, but orders are counted in "
+            f"pieces, and there is no quantity. If each row orders that much, add a column Quantity with its "
+            f"number of pieces; {singly}"
         )
     if counts:
         name, number = columns.name(counts[0]), counts[0] + 1

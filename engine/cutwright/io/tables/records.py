@@ -11,7 +11,8 @@ from cutwright.fields.measures import unit_named
 from cutwright.fields.source import listed, quoted
 from cutwright.io.tables import trade_words, vocabulary
 from cutwright.io.tables.blocks import ORDERS, STOCKS, Block
-from cutwright.io.tables.columns import HEADINGS, Columns, find_columns
+from cutwright.io.tables.claims import find_columns
+from cutwright.io.tables.columns import HEADINGS, Columns
 from cutwright.io.tables.grid import Finding, Reading
 from cutwright.io.tables.headers import SIZES, header_of
 from cutwright.io.tables.material_names import says

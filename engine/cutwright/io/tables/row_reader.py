@@ -21,7 +21,7 @@ from cutwright.io.tables.grain import ACROSS, grain_of
 from cutwright.io.tables.grid import Finding, Reading, as_typed
 from cutwright.io.tables.headers import KNOWN, SIZES, sides_named, words
 from cutwright.io.tables.material_names import header_role
-from cutwright.io.tables.rows import Row
+from cutwright.io.tables.rows import Row, filled_down
 from cutwright.io.tables.table import Entry
 from cutwright.io.tables.values import NOTHING, is_valueless, roughly
 from cutwright.model.doubts import Doubt
@@ -43,7 +43,7 @@ class RowReader:
     def __init__(self, block: Block, columns: Columns, rows: list[Row], reading: Reading, finding: Finding) -> None:
         self.grid, self.headings, self.columns, self.reading = block.grid, block.headings, columns, reading
         self.finding, self.stock = finding, finding.holds == STOCKS
-        self.rows = _filled_down(rows, columns, self.grid.name, reading)
+        self.rows = filled_down(rows, columns, self.grid.name, reading)
         self.remarks: defaultdict[str, list[int]] = defaultdict(list)
         fields = columns.fields
         self.order = sorted(fields, key=lambda field: (field not in _FIRST, field in _LAST))
@@ -283,21 +283,3 @@ class RowReader:
                 where, said = self._about(record, row, index, field)
                 leave = f"To plan without this column, give {column_flag(field)} with nothing after."
                 self.reading.doubts.append(Doubt(f"{where}: {said}, {refusal}. {leave}", about_time=True))
-
-
-def _filled_down(rows: list[Row], columns: Columns, name: str, reading: Reading) -> list[Row]:
-    """A material holds for the rows below it that say "ditto", or nothing where each is named only once."""
-    headed = [i for i in columns.spare() if header_role(columns.headers[i].words)]
-    for index in (*headed, *(i for field, i in columns.fields.items() if field == "material")):
-        cells = [row[index] for _, row in rows]
-        named = [at for at, cell in enumerate(cells) if cell != ""]
-        gaps = sum(cells[at + 1 : at + 2] == [""] for at in named)
-        once = gaps > 1 and named[0] == 0 and len({cells[at] for at in named}) == len(named)
-        filled = []
-        for at, cell in enumerate(cells):
-            if at and ((once and cell == "") or str(cell).lower() in vocabulary.DITTO):
-                number, row = rows[at]
-                rows[at] = number, [*row[:index], rows[at - 1][1][index], *row[index + 1 :]]
-                filled.append(number)
-        reading.note_rows(name, filled, f"took {quoted(columns.headers[index].text)} from the row above")
-    return rows

@@ -19,7 +19,7 @@ from cutwright.io.tables.columns import Columns
 from cutwright.io.tables.grid import Finding, Grid, Reading
 from cutwright.io.tables.headers import SIZES, words
 from cutwright.io.tables.headings import Heading, heading_in, is_total, subject_of
-from cutwright.io.tables.material_names import says
+from cutwright.io.tables.material_names import header_role, says
 from cutwright.io.tables.values import is_blank, is_numeric, is_valueless, roughly, whole
 
 Row = tuple[int, Sequence[Any]]
@@ -206,3 +206,21 @@ def _check_commas(grid: Grid, rows: list[Row], header: Sequence[Any], faults: Fa
                 f"there are {len(row)} cells under {len(header)} headers. Put a value that holds a comma in quotes",
             )
     faults.check()
+
+
+def filled_down(rows: list[Row], columns: Columns, name: str, reading: Reading) -> list[Row]:
+    """A material holds for the rows below it that say "ditto", or nothing where each is named only once."""
+    headed = [i for i in columns.spare() if header_role(columns.headers[i].words)]
+    for index in (*headed, *(i for field, i in columns.fields.items() if field == "material")):
+        cells = [row[index] for _, row in rows]
+        named = [at for at, cell in enumerate(cells) if cell != ""]
+        gaps = sum(cells[at + 1 : at + 2] == [""] for at in named)
+        once = gaps > 1 and named[0] == 0 and len({cells[at] for at in named}) == len(named)
+        filled = []
+        for at, cell in enumerate(cells):
+            if at and ((once and cell == "") or str(cell).lower() in vocabulary.DITTO):
+                number, row = rows[at]
+                rows[at] = number, [*row[:index], rows[at - 1][1][index], *row[index + 1 :]]
+                filled.append(number)
+        reading.note_rows(name, filled, f"took {quoted(columns.headers[index].text)} from the row above")
+    return rows

@@ -32,10 +32,14 @@ HEADERS = {
     ),
 }
 THICKNESS_SHORT = word_set("t, th, d, e, s, ep, esp, sp, gr, tl, deb, dik, tj, т, st")
-MAYBE = word_set(
-    "finish, coating, surface, laminate, veneer, temper, treatment, board, sheet, panel, plate, paper, glass, fabric,"
+BOARDS = word_set(
+    "board, glass, paper, fabric, platte, tablero, chapa, plyta, deska, ploca, plaat, skiva, levy, plaka, плита"
+)
+"""Over codes, these are the material. Over 1, 2 and 3 they say which stock a part is cut from."""
+MAYBE = BOARDS | word_set(
+    "finish, coating, surface, laminate, veneer, temper, treatment, sheet, panel, plate,"
     "bar, rebar, wall, article, artikel, articulo, articolo, code, codigo, codice, kod,"
-    "product, sku, oberflache, platte, sorte, finition, panneau, acabado, tablero, chapa, finitura, pannello, plyta"
+    "product, sku, oberflache, sorte, finition, panneau, acabado, finitura, pannello"
 )
 EDGES = word_set(
     "edg*, band*, kante*, kant, umleimer, chant*, canto*, tapacanto*, bord, bordo, bordi, borda, fita, obrzez*, okle*,"

@@ -108,7 +108,9 @@ def unit_by_sense(orders: Table, own: str | None, stocks: Sequence[Any], reading
             )
             return "m"
         units = ["m"]
-    elif longest * 10 <= room and (shown == {"cm"} or (parted and _are_specks(orders, stocks))):
+    elif longest * 10 <= room and (
+        shown == {"cm"} or ((parted or longest * 25 <= room) and _are_specks(orders, stocks))
+    ):
         units = [unit for unit in ("cm", "in") if longest * MILLIMETRES[unit] <= room]
     if units:
         others = " or ".join(column_flag("unit", unit) for unit in units)
