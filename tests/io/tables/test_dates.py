@@ -6,7 +6,7 @@ import pytest
 
 import cutwright
 from support.advice import followed
-from support.inputs import faults, load, resolve, xlsx
+from support.inputs import faults, load, notes, resolve, xlsx
 
 START = "2027-01-04T06:00"
 TIMED = {"time": {"per_stock": 10}}
@@ -82,6 +82,10 @@ def test_the_column_is_still_an_attribute_for_rules(tmp_path):
     job = dated(tmp_path, "26/01/2027", "27/01/2027")
     rule = {"name": "apart", "apart": [{"due_date": "26/01/2027"}, {"due_date": "27/01/2027"}]}
     assert cutwright.solve(job, {"rules": [rule]}).objective == 2
+
+
+def test_a_note_says_what_the_dates_need(tmp_path):
+    assert "only with --start" in notes(dated(tmp_path, "26/01/2027", start=None))
 
 
 def test_late_costs_and_stock_times(tmp_path):

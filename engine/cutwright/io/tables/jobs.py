@@ -61,6 +61,8 @@ def job_of(name: str, orders: Table, tables: list[Table], others: list[Any], rea
         own = units.unit_by_sense(orders, units.own_unit(orders), stocks, reading)
     unit = reading.unit or units.settle_unit(orders, own, stocks, reading)
     assumptions.doubt_stocks_as_orders(orders, stocks, unit, reading)
+    if not reading.start and any("due" in record or "release" in record for record in orders.records):
+        reading.notes.append(f"{orders.name}: its dates count only with --start, and a policy that has a time section.")
     records = [InUnit(record, own) for record in orders.records] if own and own != unit else orders.records
     heading = {"kind": kind, "unit": unit, "start": reading.start, "policy": orders.policy or None}
     return Placed({**heading, "stocks": stocks, "orders": records}, name)
