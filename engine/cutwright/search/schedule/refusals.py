@@ -13,7 +13,8 @@ from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.schedule import ZERO, web_speed
 from cutwright.problem.validity import check_runs
-from cutwright.search.stopping.built_in import EFFORT_LIMIT, TIME_LIMIT
+from cutwright.search.stopping.built_in import EFFORT_LIMIT
+from cutwright.search.stopping.control import TIME_LIMIT
 
 _ORDERS_NAMED = 20
 _WAYS_OUT = {

@@ -26,6 +26,7 @@ from cutwright.search.search import Search
 from cutwright.search.stopping.control import WORK_PER_EFFORT
 
 _LAP, _STEPS_ASKING = 6e7, 12
+_WORK_PER_QUESTION = 200_000
 _CYCLES = (0.03, 0.12, 0.5, 0.15)
 """The share of the search's expected work in each cooling. The last is repeated."""
 _WORK_PER_RUN_PAIR = 3e6
@@ -85,7 +86,7 @@ class Walks:
     def laps(self) -> Iterator[None]:
         """Build a plan in sequence, then cool it again and again until that has long been in vain. Checks."""
         search, unit = self._search, self._shop.unit
-        for haste in _BUILDS if self._dated else _BUILDS[:1]:
+        for haste in _BUILDS:
             self._shop.native.haste = haste * self._dated
             with search.phase("schedule"):
                 self._lap([_State((), _FIRST_WEIGHT * unit)] * self._walks, 0, 0, UNLIMITED, build=True)
@@ -161,7 +162,7 @@ class Walks:
         values, most = np.zeros(len(problem.orders)), np.zeros(len(problem.orders), np.int64)
         orders = [i for i, _ in caps]
         values[orders], most[orders] = worths, [n for _, n in caps]
-        search.spend(50_000)
+        search.spend(_WORK_PER_QUESTION)
         patterns = search.price(problem.stocks[k], values, most).patterns
         return self._shop.row(Run(patterns[0], count)) if patterns else None
 

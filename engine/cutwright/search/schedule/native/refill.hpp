@@ -18,6 +18,9 @@ class Refill {
   bool complete(double ceiling) {
     std::vector<int>& lacking = ruin_.lacking;
     noise_ = random_.unit() * (ruin_.from_nothing ? 0.02 : 0.08), bonus_ = random_.unit();
+    // A full pattern is not always the cheapest one, where each order in it is one more that is open.
+    const bool dear = shop_.peak > 0 || shop_.spread > 0;
+    few_ = shop_.counts_open() && (dear || !ruin_.from_nothing) && random_.below(dear ? 2 : 8) == 0 ? 1 + random_.below(6) : 0;
     if (!ruin_.from_nothing) rank();
     int failures = 0;
     while (!lacking.empty() && !budget_.spent()) {
@@ -145,6 +148,7 @@ class Refill {
     const bool together = ruin_.from_nothing || random_.below(2);
     i64 most = ruin_.from_nothing ? std::min<i64>(shop_.max_open, kItems) << std::clamp(failures - 3, 0, 6) : kItems + 6;
     if ((oracle_.price || shop_.flat) && !lead.limits.empty() && failures < 2) most = std::min<i64>(most, 5 + random_.below(10));
+    if (few_ && !failures) most = std::min<i64>(most, few_);
     const auto add = [&](int i) {
       const Order& order = shop_.orders[i];
       const i64 need = std::max<i64>(ruin_.need(i), 0), full = (need + run_.count - 1) / run_.count;
@@ -298,7 +302,7 @@ class Refill {
   Strips strips_;
   std::vector<Strips::Want> wants_;
   double noise_ = 0, bonus_ = 0, top_ = 0;
-  int nodes_ = 0, next_stock_ = 0;
+  int nodes_ = 0, next_stock_ = 0, few_ = 0;
   std::vector<Item> items_;
   std::vector<double> values_;
   Pieces path_, caps_;
