@@ -90,7 +90,9 @@ def warnings(job: Job, policy: Policy, merged: Merger) -> Iterator[str]:
 
 def _about_time(job: Job, policy: Policy) -> Iterator[str]:
     if policy.time is None:
-        dated = any(order.due is not None or order.release is not None for order in job.orders)
+        # Many tables have a column of dates that nobody means to plan by, and their reader has noted it.
+        meant = (order for order in job.orders if job.start or ", row " not in order.place)
+        dated = any(order.due is not None or order.release is not None for order in meant)
         if dated or job.machines or any(stock.time is not None for stock in job.stocks):
             example = "time.per_run=10" if job.kind == "corrugator" else "time.per_stock=12"
             yield (
