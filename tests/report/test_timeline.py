@@ -15,7 +15,9 @@ from support.schedule import job, solve
 def plan():
     orders = {"<a>": {"width": 100, "quantity": 3, "due": 60}, "b": {"width": 90, "quantity": 1, "due": 300}}
     machines = [{"stops": [{"from": 30, "to": 90}]}]
-    return solve(job(orders, machines=machines, start="2027-01-04T06:00", time={"per_stock": 40}, costs={"lateness": 6}))
+    return solve(
+        job(orders, machines=machines, start="2027-01-04T06:00", time={"per_stock": 40}, costs={"lateness": 6})
+    )
 
 
 def test_the_page_marks_runs_stops_due_dates_and_late_orders(plan, tmp_path):
@@ -33,7 +35,10 @@ def test_the_page_marks_runs_stops_due_dates_and_late_orders(plan, tmp_path):
 def test_the_workbook_holds_times_as_dates(plan, tmp_path):
     cutwright.save_plan(plan, tmp_path / "plan.xlsx")
     header, first, _ = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Runs"].values
-    assert (first[header.index("Start")], first[header.index("End")]) == (datetime(2027, 1, 4, 6), datetime(2027, 1, 4, 9))
+    assert (first[header.index("Start")], first[header.index("End")]) == (
+        datetime(2027, 1, 4, 6),
+        datetime(2027, 1, 4, 9),
+    )
 
 
 def test_the_terminal_lists_late_orders(plan):

@@ -46,7 +46,9 @@ def week(size, machines, seed=0):
             orders[f"o{len(orders)}"] = fields | {"due": math.ceil((free[at] + 60) * 1.15 / 480) * 480}
     stocks = [{"width": width, "cost": width / 10, "machine": f"PM{at}"} for at, width in enumerate(widths)]
     calendars = [{"id": f"PM{at}", "stops": [{"from": 900, "to": 960}]} for at in range(machines)]
-    return job(orders, stocks, calendars, time={"per_stock": 12, "per_run": 12, "per_knife": 0.5}, costs={"pattern_change": 40})
+    return job(
+        orders, stocks, calendars, time={"per_stock": 12, "per_run": 12, "per_knife": 0.5}, costs={"pattern_change": 40}
+    )
 
 
 def sequence_cost(document, runs):

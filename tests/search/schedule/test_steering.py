@@ -42,7 +42,11 @@ def test_a_dearer_machine_takes_what_the_cheap_one_cannot_finish():
 
 @pytest.mark.parametrize(
     ("policy", "total"),
-    [({"limits": {"max_open_orders": 1}}, 60), ({"costs": {"open_orders": 30}}, 90), ({"costs": {"open_orders": 1}}, 42)],
+    [
+        ({"limits": {"max_open_orders": 1}}, 60),
+        ({"costs": {"open_orders": 30}}, 90),
+        ({"costs": {"open_orders": 1}}, 42),
+    ],
 )
 def test_open_orders_are_worth_trim_or_not(policy, total):
     assert solve(job(pair(), **policy)).objective == total
