@@ -125,3 +125,17 @@ def test_a_plan_that_is_off_the_steps_takes_back_the_rounding():
 def test_a_corrugators_bound_knows_that_an_order_runs_on_one_stock():
     plan = corrugator.solve(corrugator.order_book(6, seed=1), effort=1)
     assert plan["lower_bound"] > 0.993 * plan["objective"]
+
+
+@pytest.mark.parametrize("seed", range(4 * MORE))
+def test_no_line_up_disproves_the_bound_of_a_small_book_with_every_cost(seed):
+    rng = random.Random(seed)
+    document = corrugator.order_book(rng.randint(1, 4), seed, grades=rng.choice([0, 0, 2]))
+    orders, stocks = document["orders"], document["stocks"]
+    orders.append({"width": 300, "length": 1100, "quantity": 2000, "min_quantity": 0, "value": rng.choice([0.1, 0.5])})
+    stocks[rng.randrange(4)] |= rng.choice([{"available": "2500 m"}, {"change_cost": 0}, {"material": "grade 0"}])
+    extras = {"shortage": 0.8, "underrun": 0.9, "overrun": 0.1, "trim": "0.2/m2", "pattern_change": 0, "stock_change": 900}
+    costs = {"slitter_change": 0, **dict(rng.sample(sorted(extras.items()), 3))}
+    document["policy"] |= {"costs": costs, "tolerance": {"under": rng.choice(["0%", "5%"])}}
+    plan = corrugator.solve(document, effort=1)
+    assert plan["lower_bound"] is not None, plan["warnings"]

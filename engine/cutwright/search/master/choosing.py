@@ -36,6 +36,8 @@ _EXACT_SUMS = 2.0**50
 
 @frozen
 class Choice:
+    """What `choose_runs` found. If it is `finished`, no other counts of these columns cost less."""
+
     counts: Mapping[int, int] | None
     """A column's place in the list → how often to cut it, or None if nothing under the cutoff was found."""
     bound: float

@@ -25,6 +25,8 @@ _LARGEST = 1e10
 
 @frozen(eq=False)
 class MipResult:
+    """What `Mip.solve` found."""
+
     values: Floats | None
     """By column, or None if no solution was found."""
     bound: float
