@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from attrs import evolve
 
-from cutwright.sdk import Ints, LaneLayout, Problem
+from cutwright.sdk import Ints
 from cutwright_corrugator._lineup import Chain
 from cutwright_corrugator.rates import Rates
-from cutwright_corrugator.sequence import Block, Slot
 
 
 class Opening:
@@ -34,17 +32,6 @@ class Opening:
 
     def opens(self, chain: Chain) -> bool:
         return any(i in self.running for i in chain.orders)
-
-    def laid(self, slots: Block) -> tuple[list[tuple[Slot, LaneLayout]], Problem]:
-        """Its runs in this sequence, each with the lanes that move the fewest knives, and the problem after them."""
-        standing, laid = dict(self._problem.standing), []
-        for slot in slots:
-            before = standing.get(slot.stock.machine, frozenset())
-            moved = [len(knives - before) for knives in slot.knives]
-            at = moved.index(min(moved))
-            standing[slot.stock.machine] = slot.knives[at]
-            laid.append((slot, slot.layouts[at]))
-        return laid, evolve(self._problem, standing=standing) if slots else self._problem
 
     def _is_mounted(self, i: int) -> bool:
         stock, order = self._problem.stocks[self.stock], self._problem.orders[i]

@@ -17,7 +17,6 @@ from cutwright_corrugator.candidates import Candidates
 from cutwright_corrugator.flow import Flow, untrimmed
 from cutwright_corrugator.opening import Opening
 from cutwright_corrugator.rates import Rates
-from cutwright_corrugator.sequence import Block, Slot, line_up, tidy
 from cutwright_corrugator.shares import Share, by_grade, by_thread, share_out
 
 _QUICK_TO_SUBMIT = 200
@@ -43,7 +42,6 @@ class Planner:
         self.orders: list[int] = np.flatnonzero(self.rates.caps.any(axis=0)).tolist()
         self.chains: list[Chain] = []
         self._jobs: dict[bool, tuple[int, CorrugatorJob]] = {}
-        self._blocks: dict[tuple[tuple[int, int], ...], tuple[Block, dict[Slot, int]]] = {}
         self._opening = Opening(self.rates)
         self.follow(untrimmed(self.rates))
         if len(self._opening.unfinished) > 1:
@@ -187,35 +185,24 @@ class Planner:
         return (self.problem.stocks[k].id, list(self.rates.materials)[material]) in self.problem.mounted
 
     def _submit(self) -> None:
-        mounts, setups = self.candidates.mounts, {}
-        blocks: dict[int, list[Block]] = {}
-        head: Block = []
-        first = {mount for mount, each in enumerate(mounts) if self._mounted(*each)}
-        for chain in sorted(self.chains, key=lambda chain: (mounts[chain.mount][::-1], min(chain.orders))):
-            block, own = self._block(chain)
-            setups.update(own)
-            if self._opening.opens(chain):
-                head, first = list(own), {chain.mount}
-            else:
-                blocks.setdefault(chain.mount, []).append(block)
-        opening, rest = self._opening.laid(head)
-        runs = []
-        for slot, layout in [*opening, *line_up(rest, [(m in first, own) for m, own in blocks.items()])]:
-            if (pattern := self.candidates.pattern(setups[slot], layout)) is None:  # refused in a later phase
-                self.chains = [c for c in self.chains if all(setup != setups[slot] for setup, _ in c.steps)]
-                return
-            runs.append(Run(pattern, slot.length))
-        self.context.submit(runs)
-        self.context.spend(40_000 * len(runs))
+        """Each mount's chains together, and first what is on the machine. The engine then sequences them for knives."""
+        mounts = self.candidates.mounts
+        first = {chain.mount for chain in self.chains if self._opening.opens(chain)}
+        first = first or {mount for mount, each in enumerate(mounts) if self._mounted(*each)}
 
-    def _block(self, chain: Chain) -> tuple[Block, dict[Slot, int]]:
-        """The chain's runs in their best sequence, and the setup of each."""
-        steps = tuple(chain.steps)
-        if steps not in self._blocks:
-            setups = {}
-            for setup, length in steps:
-                layouts = tuple(self.candidates.layouts(setup))
-                knives = tuple(layout.knives(self.problem) for layout in layouts)
-                setups[Slot(self.problem.stocks[chain.stock], length, layouts, knives)] = setup
-            self._blocks[steps] = tidy(list(setups)), setups
-        return self._blocks[steps]
+        def turn(chain: Chain) -> tuple[object, ...]:
+            return (
+                not self._opening.opens(chain),
+                chain.mount not in first,
+                mounts[chain.mount][::-1],
+                min(chain.orders),
+            )
+
+        runs = []
+        for setup, length in (step for chain in sorted(self.chains, key=turn) for step in chain.steps):
+            if (pattern := self.candidates.pattern(setup)) is None:  # refused in a later phase
+                self.chains = [c for c in self.chains if all(other != setup for other, _ in c.steps)]
+                return
+            runs.append(Run(pattern, length))
+        self.context.submit(runs)
+        self.context.spend(10_000 * len(runs))
