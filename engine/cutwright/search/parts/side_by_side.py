@@ -2,8 +2,7 @@
 
 Each part runs the whole strategy in a greenlet, and hands over at a check once it has had its slice of work. The part
 that has had the least goes next. So the turns depend on work alone, and the solve can be replayed; hooks are still
-called from the host's thread, with its context variables; and a part that is proved optimal leaves its time to the
-others.
+called on the host's own stack; and a part that is proved optimal leaves its time to the others.
 """
 
 from __future__ import annotations
@@ -14,6 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from cutwright.basics.turns import Turns
 from cutwright.problem.bounds import priced_bound, size_prices
 from cutwright.problem.problem import Problem
 from cutwright.search.inner import Inner, Procedure
@@ -62,18 +62,15 @@ def _begin(search: Search) -> bool:
 
 class _Part(Inner):
     def __init__(self, whole: Search, problem: Problem, procedure: Procedure) -> None:
-        from greenlet import greenlet
-
         super().__init__(whole, problem, whole.registry, whole.trail, whole.gate.verdicts)
         self.spent = 0
         self._turn_ends = 0
         self._wound_up = False
-        self._greenlet = greenlet(lambda: self.perform(procedure) if _begin(self) else None)
-        self._greenlet.gr_context = greenlet.getcurrent().gr_context
+        self._turns = Turns(lambda: self.perform(procedure) if _begin(self) else None)
 
     @property
     def running(self) -> bool:
-        return not self._greenlet.dead
+        return not self._turns.ended
 
     @property
     def finished(self) -> bool:
@@ -82,7 +79,7 @@ class _Part(Inner):
     def take_turn(self, work: int) -> None:
         self._others_work, self._turn_ends = self.control.work - self.spent, self.spent + work
         try:
-            self._greenlet.switch()
+            self._turns.resume()
         finally:
             self.spent = self.work
 
@@ -94,11 +91,11 @@ class _Part(Inner):
 
     def abandon(self) -> None:
         with suppress(Exception, Stopped):  # an error is on its way out already
-            self._greenlet.throw()
+            self._turns.abandon()
 
     def check(self) -> None:
         if self.work >= self._turn_ends and not (self.control.essential or self.finished):
-            self._greenlet.parent.switch()
+            self._turns.pause()
         super().check()
 
 
