@@ -10,8 +10,10 @@ from typing import Any, TypeVar
 from attrs import frozen
 
 from cutwright.basics.errors import CutwrightError, PluginError, VerificationError
+from cutwright.basics.turns import on_host
 
 T = TypeVar("T")
+_END = object()
 
 
 @frozen
@@ -54,7 +56,8 @@ class Implementation:
 
     def __call__(self, **arguments: Any) -> Any:
         with self.guard:
-            return self.function(*[arguments[name] for name in self.arguments])
+            given = [arguments[name] for name in self.arguments]
+            return self.function(*given) if self.built_in else on_host(self.function, *given)
 
     def answer(self, kind: type[T], **arguments: Any) -> T | None:
         """Call a hook that gives a `kind` or None."""
@@ -67,7 +70,8 @@ class Implementation:
         """Call a hook that gives any number of `kind`, or None."""
         result = self(**arguments)
         with self.guard:
-            for item in () if result is None else result:
+            items = iter(() if result is None else result)
+            while (item := next(items, _END) if self.built_in else on_host(next, items, _END)) is not _END:
                 if not isinstance(item, kind):
                     raise self.guard.fault(f"it gave {brief(item)} where a {kind.__name__} belongs")
                 yield item
