@@ -21,11 +21,11 @@ from numpy.typing import NDArray
 from cutwright.basics.arrays import Ints
 from cutwright.exchange.context import Context
 
-_TABLE, _SAMPLED, _PAIRS, _MATCHES = 200_000, 4, 8_000_000, 120_000
+_TABLE, _SAMPLED, _PAIRS, _MATCHES, _TWINS = 200_000, 4, 12_000_000, 600_000, 24
 _TIGHTEST = 600, 2500
 """A sample is drawn from about so many runs. The less a match's runs waste, the likelier it is."""
 _BITS = 23
-_WORK_PER_ROW, _WORK_PER_PAIR, _WORK_PER_ENTRY = 20_000, 6, 300
+_WORK_PER_ROW, _WORK_PER_PAIR, _WORK_PER_ENTRY, _WORK_PER_MATCH = 15_000, 9, 200, 120
 
 
 class Matcher:
@@ -49,14 +49,22 @@ class Matcher:
         ranked = np.argsort(needed, kind="stable")
         first, second = self._pairs_near(needed, int(spare.max()), new)
         sums, needed = self._hashes[first] + self._hashes[second], needed[ranked]
+        rising = np.argsort(sums, kind="stable")  # a sorted search stays in the cache
+        first, second, sums = first[rising], second[rising], sums[rising]
         start = np.searchsorted(needed, sums)
-        many = np.minimum(np.searchsorted(needed, sums, "right") - start, 8)
-        pair = np.repeat(np.arange(len(sums)), many)
-        entry = ranked[start[pair] + np.arange(len(pair)) - (np.cumsum(many) - many)[pair]][:_MATCHES]
-        chosen = np.column_stack([first[pair[:_MATCHES]], second[pair[:_MATCHES]], chosen[entry]])
-        self._context.spend(_WORK_PER_ENTRY * (len(needed) + len(sums) + 3 * len(entry)))
+        many = np.minimum(np.searchsorted(needed, sums, "right") - start, _TWINS)
+        pair = np.repeat(np.arange(len(sums)), many)[:_MATCHES]
+        entry = ranked[start[pair] + np.arange(len(pair)) - (np.cumsum(many) - many)[pair]]
+        self._context.spend(_WORK_PER_ENTRY * (len(needed) + len(sums)) + _WORK_PER_MATCH * len(pair))
+        solver = np.linalg.pinv(self._known)
+        for column in solver.T:  # nearly every match has a negative count, which one count at a time shows soonest
+            each = self._runs @ column
+            count = (wanted @ column)[target[entry]] - each[chosen[entry]].sum(axis=1)
+            sound = count - each[first[pair]] - each[second[pair]] > -0.25
+            pair, entry = pair[sound], entry[sound]
+        chosen = np.column_stack([first[pair], second[pair], chosen[entry]])
         left = wanted[target[entry]] - self._runs[chosen].sum(axis=1)
-        counts = np.rint(left @ np.linalg.pinv(self._known)).astype(np.int64)
+        counts = np.rint(left @ solver).astype(np.int64)
         whole = (counts >= 0).all(axis=1) & (counts @ self._known == left).all(axis=1)
         return target[entry][whole], chosen[whole], counts[whole]
 

@@ -57,7 +57,7 @@ class Mender:
         """Look for a cheaper plan among those that keep previous patterns, if new ones are charged for. Checks."""
         search = self._search
         end, saved, patience = search.work + work, search.work, _PATIENCE * (len(self._old) + 1) ** 2
-        steps = {self._recut: 1.0, self._recount: 0.3, self._recombine: 2.0}
+        steps = {self._recut: 1.0, self._recount: 0.3, self._recombine: 4.0}
         spent = dict.fromkeys(steps, 0.0) | {self._recount: _CHOICE_WORK}
         with search.phase("fewer new patterns"):
             while self._charge and self._known and search.work < min(end, saved + patience):

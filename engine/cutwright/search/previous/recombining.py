@@ -21,7 +21,7 @@ from cutwright.search.previous.plan import laid_anew
 from cutwright.search.search import Search
 
 _MOST_ORDERS, _MOST_PATTERNS, _MOST_RUNS, _MOST_WANTED = 14, 20_000, 12_000, 24
-_SIZES = (3, 4, 2, 4, 5, 3, 4)
+_SIZES = (3, 4, 2, 4, 5, 4)
 """How many new runs to try for, in turn."""
 _LEAST_FORMS = 4
 """With fewer forms that vanish on the known patterns, nearly every sum would match."""
@@ -53,8 +53,12 @@ def recombine(search: Search, known: Mapping[Mix, Pattern], attempt: int) -> Non
     part, sizes = _Part(search, stock, orders, kept, cuts - problem.run_multiple), list(_SIZES)
     if attempt % 3 == 2 or not part.has_room():  # a stock saved is worth several new runs
         part, sizes = _Part(search, stock, orders, kept, cuts), [size for size in _SIZES if size <= len(free_new)]
-    if sizes:
-        part.replace([old[row] for row in rows], vectors[rows], sizes[attempt % len(sizes)], known)
+    # Up to three new runs are searched nearly in full, so once is enough for one part.
+    done = search.memory.setdefault(recombine, set())
+    task = stock.id, part.cuts, frozenset(mixes), frozenset((mix_of(run.pattern), run.count) for run in kept)
+    if sizes := [size for size in sizes if size > 3 or (size, task) not in done]:
+        done.add((size := sizes[attempt % len(sizes)], task))
+        part.replace([old[row] for row in rows], vectors[rows], size, known)
 
 
 class _Part:
@@ -64,27 +68,25 @@ class _Part:
         self, search: Search, stock: ScaledStock, orders: Sequence[ScaledOrder], kept: Sequence[Run], cuts: int
     ) -> None:
         problem = search.problem
-        self._search, self._stock, self._orders, self._kept, self._cuts = search, stock, orders, kept, cuts
+        self._search, self._stock, self._orders, self._kept, self.cuts = search, stock, orders, kept, cuts
         self._demand = problem.demand.less(*problem.tally(kept))
         self._widths = np.array([order.width + problem.kerf for order in orders], np.int64)
         self._room = stock.width - 2 * problem.edge + problem.kerf
 
     def has_room(self) -> bool:
         least = (self._demand.low.item(order.index) for order in self._orders)
-        return sum(map(int.__mul__, least, self._widths.tolist())) <= self._cuts * self._room
+        return sum(map(int.__mul__, least, self._widths.tolist())) <= self.cuts * self._room
 
     def replace(self, old: Sequence[Pattern], vectors: Ints, new: int, known: Mapping[Mix, Pattern]) -> None:
         search, problem = self._search, self._search.problem
-        if self._cuts * self._room >= 2**60:
+        if self.cuts * self._room >= 2**60:
             return
         wanted, costs = self._wanted()
-        spare = self._cuts * self._room - wanted @ self._widths
+        spare = self.cuts * self._room - wanted @ self._widths
         if not len(wanted) or not len(runs := self._runs(int(spare.max()), wanted.max(axis=0))):
             return
         matcher = Matcher(search, vectors, runs, self._waste(runs))
-        target, chosen, counts = matcher.matches(
-            np.column_stack([wanted, np.full(len(wanted), self._cuts)]), spare, new
-        )
+        target, chosen, counts = matcher.matches(np.column_stack([wanted, np.full(len(wanted), self.cuts)]), spare, new)
         allowed = ((counts == 0) | ((counts >= problem.min_run) & (counts % problem.run_multiple == 0))).all(axis=1)
         rough = costs[target] + float(problem.policy.costs.pattern_change) * (counts > 0).sum(axis=1)
         tried: set[bytes] = set()
@@ -106,7 +108,7 @@ class _Part:
             to_come -= self._demand.low[order.index] * self._widths[at]
             wanted = np.column_stack([np.repeat(wanted, len(amounts), axis=0), np.tile(amounts, len(wanted))])
             costs = (costs[:, None] + charges).ravel()
-            fitting = np.flatnonzero(wanted @ self._widths[: at + 1] + to_come <= self._cuts * self._room)
+            fitting = np.flatnonzero(wanted @ self._widths[: at + 1] + to_come <= self.cuts * self._room)
             cheapest = fitting[np.argsort(costs[fitting], kind="stable")[:_MOST_WANTED]]
             wanted, costs = wanted[cheapest], costs[cheapest]
         return wanted, costs
@@ -126,7 +128,7 @@ class _Part:
         within = (pieces > 0) & (pieces <= (limits.max_pieces or pieces)) & (kinds <= (limits.max_orders or kinds))
         fills = np.column_stack([fills, np.ones(len(fills), np.int64)])[within]
         runs = fills[:0]
-        for count in range(problem.min_run, self._cuts + 1, problem.run_multiple)[:200]:
+        for count in range(problem.min_run, self.cuts + 1, problem.run_multiple)[:200]:
             fills = fills[(count * fills[:, :-1] <= most).all(axis=1) & (count * self._waste(fills) <= spare)]
             if not len(fills):
                 break
