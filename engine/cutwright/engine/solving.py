@@ -19,6 +19,7 @@ from cutwright.audit.verify import read_runs, remainder, verify_plan, whole_obje
 from cutwright.basics.cancellation import Cancellation
 from cutwright.basics.errors import CutwrightError, InputError, VerificationError
 from cutwright.basics.faults import Fault
+from cutwright.basics.turns import on_host
 from cutwright.engine.previous_plan import read_previous
 from cutwright.engine.sequencing import check_given, written_run
 from cutwright.exchange.stopping import Progress
@@ -241,7 +242,7 @@ def _rounded_down(bound: Any) -> float:
 def _shielded(callback: Callable[[Any], object]) -> Callable[[Any], None]:
     def call(argument: Any) -> None:
         try:
-            callback(argument)
+            on_host(callback, argument)
         except Exception as error:
             raise _CallbackFailed(error) from error
 
