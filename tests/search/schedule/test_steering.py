@@ -111,7 +111,7 @@ def test_the_rest_starts_when_locked_runs_end_and_what_was_late_then_is_history(
 )
 def test_dates_that_cannot_be_met_name_the_orders_and_the_way_out(dues, named, told):
     orders = {name: {"width": 50, "quantity": 4, "due": due} for name, due in zip("ab", dues, strict=True)}
-    with pytest.raises(cutwright.NoPlanError, match="costs.lateness") as raised:
+    with pytest.raises(cutwright.NoPlanError, match=r"costs\.lateness") as raised:
         solve(job(orders, time=TIME))
     assert (raised.value.proved, raised.value.orders) == (True, named)
     assert told in str(raised.value)
@@ -119,6 +119,6 @@ def test_dates_that_cannot_be_met_name_the_orders_and_the_way_out(dues, named, t
 
 def test_dates_that_no_plan_found_meets_are_not_called_impossible():
     orders = {name: {"width": 60, "quantity": 2, "due": 30} for name in "ab"}
-    with pytest.raises(cutwright.NoPlanError, match="may exist(.|\n)*10 min late(.|\n)*lateness cost") as raised:
+    with pytest.raises(cutwright.NoPlanError, match=r"(?s)may exist.*10 min late.*lateness cost") as raised:
         solve(job(orders, time=TIME))
     assert not raised.value.proved
