@@ -17,7 +17,7 @@ class Refill {
   // False if it gave up, since the plan could no longer come in under `ceiling`.
   bool complete(double ceiling) {
     std::vector<int>& lacking = ruin_.lacking;
-    noise_ = random_.unit() * (ruin_.from_nothing ? 0.02 : 0.08), bonus_ = random_.unit();
+    noise_ = random_.unit() * (ruin_.from_nothing ? 0.02 : shop_.flat ? 0.04 : 0.08), bonus_ = random_.unit();
     // A full pattern is not always the cheapest one, where each order in it is one more that is open.
     const bool dear = shop_.peak > 0 || shop_.spread > 0;
     few_ = shop_.counts_open() && (dear || !ruin_.from_nothing) && random_.below(dear ? 2 : 8) == 0 ? 1 + random_.below(6) : 0;
@@ -187,7 +187,7 @@ class Refill {
     for (int round = 0;; ++round) {
       caps_.clear(), values_.clear();
       for (const Item& item : items_) {
-        const double lead = &item == &items_[0] ? 0.05 + 0.15 * bonus_ : item.toll > 0.1 * shop_.unit ? 0.05 : 0;
+        const double lead = (&item == &items_[0] ? 0.05 + 0.15 * bonus_ : item.toll > 0.1 * shop_.unit ? 0.05 : 0) * (oracle_.price ? 1 : 0.25);
         caps_.emplace_back(item.order, item.cap);
         values_.push_back(item.need ? item.worth + lead * shop_.orders[item.order].share : item.spare);
       }

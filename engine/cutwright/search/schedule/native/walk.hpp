@@ -65,7 +65,7 @@ class Walk {
 
   void recreate() {
     const double most = ceiling();
-    ruin_.strike(shop_.flat ? 4 : 5);
+    ruin_.strike(shop_.flat ? 3 + random_.below(2) : 5);
     if (shop_.web ? rechain_.complete() : refill_.complete(most)) judge(most); else plan.undo();
   }
 
