@@ -33,8 +33,8 @@ _WORK_PER_RUN_PAIR = 3e6
 """Times the square of the number of runs: the longest that a cooling is worth."""
 _HOT, _COLD, _FIRST_WEIGHT = 0.08, 0.003, 2.0
 """In typical steps of cost."""
-_HEAT = {"corrugator": 8, "sheet": 1.6}
-"""Relative to a line's. Mounts and whole sheets change only in large steps."""
+_HEAT = {"corrugator": (8, 8), "sheet": (0.5, 1.6)}
+"""Relative to a line's, without due dates and with them. Mounts, and the lateness of sheets, change in large steps."""
 _BUILDS, _HASTE = (0.15, 0.5, 0.03), 0.1
 """The haste of each first plan, and at the start of a cooling: see native/shop.hpp."""
 _PATIENCE = 3
@@ -104,7 +104,7 @@ class Walks:
 
     def _cool(self, work: float, hot: float) -> Iterator[None]:
         search, cold, spent = self._search, _COLD * self._shop.unit, 0
-        scale = 0.5 if self._pricing else _HEAT.get(search.problem.kind.name, 1)
+        scale = _HEAT.get(search.problem.kind.name, (1, 1))[self._dated] * (0.5 if self._pricing else 1)
         hot, cold = hot * scale, cold * scale
         states = [_State(self._best, _FIRST_WEIGHT * self._shop.unit)] * self._walks
         lap = min(_LAP + 1e5 * len(self._best), work / self._walks / 16)

@@ -96,7 +96,7 @@ class Plan {
 
   double unpaid_setup() const {
     const double hurried = 2 * shop_.haste * std::min(2.0, shop_.per_run / shop_.unit_minutes);
-    return std::max(0.0, (kLeastSetup + hurried) * shop_.unit - shop_.setup);
+    return std::max(0.0, ((shop_.flat ? kLeastSheetSetup : kLeastSetup) + hurried) * shop_.unit - shop_.setup);
   }
 
   void commit() {
@@ -127,7 +127,7 @@ class Plan {
   }
 
  private:
-  static constexpr double kLeastSetup = 0.04;
+  static constexpr double kLeastSetup = 0.04, kLeastSheetSetup = 0.008;  // of a stock
 
   // The part of a stock that its trim counts as saving: next to none of a sliver, and most of a large leftover.
   static double gathered(double empty) { return 1.04 * empty * empty / (empty + 0.3); }
