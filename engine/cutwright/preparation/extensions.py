@@ -11,6 +11,7 @@ from typing import Any
 
 from cutwright.basics.errors import InputError
 from cutwright.basics.faults import Fault
+from cutwright.basics.turns import on_host
 from cutwright.model.job import Job
 from cutwright.policy.sections import Policy
 from cutwright.problem.costing import BUILT_IN_TERMS
@@ -73,7 +74,7 @@ def _guarded(guard: Guard, term: CostTerm, basis: str) -> Callable[..., Fraction
 
     def charge(*arguments: Any) -> Fraction:
         with guard:
-            amount = getattr(term, basis)(*arguments)
+            amount = on_host(getattr(term, basis), *arguments)
         if not isinstance(amount, int | float | Decimal | Fraction) or not math.isfinite(amount):
             raise guard.fault(f'{basis} of "{term.name}" gave {brief(amount)}, which is no amount')
         if amount < 0 and basis != "per_piece":
