@@ -1,6 +1,7 @@
 """The OpenAPI document is enough for a generator, and true under Schemathesis.
 
-For a longer search than the suite's: SCHEMATHESIS_EXAMPLES=200 pytest tests/service/test_clients.py
+For a longer search than the suite's: SCHEMATHESIS_EXAMPLES=40 pytest tests/service/test_clients.py
+SCHEMATHESIS_PHASES=coverage tries each field's boundaries, in tens of thousands of requests.
 """
 
 import json
@@ -86,7 +87,8 @@ def test_schemathesis_finds_no_failure_and_no_answer_outside_the_document(client
                 if example := {"job_id": job_id, "format": "html"}.get(parameter["name"]):
                     parameter["example"] = example
     examples = os.environ.get("SCHEMATHESIS_EXAMPLES")
-    effort = ["--max-examples", examples] if examples else ["--max-examples", 3, "--phases", "examples,fuzzing"]
+    phases = os.environ.get("SCHEMATHESIS_PHASES", "examples,fuzzing,stateful" if examples else "examples,fuzzing")
+    effort = ["--max-examples", examples or 3, "--phases", phases]
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     target = [
         saved(tmp_path / "openapi.json", document),
