@@ -65,6 +65,7 @@ class SheetJob:
         shortage: bool,
         refused: Sequence[Sequence[_Pair]],
         sets: bool,
+        crowded: bool,
         /,
     ) -> None: ...
 

@@ -44,6 +44,9 @@ def _by_shape(context: Context) -> Iterator[_Search]:
         return
     orders, pieces = len(problem.orders), problem.demand.high.sum(dtype=float)
     yield _Search(programme.by_programme(context), 1, 2e7)
+    if ruin_recreate.of(context).crowded and not context.site_proposes:
+        yield _Search(recreation, 1)
+        return
     yield _Search(listing.rounds(context, _MIXES["auto"]), 0.5, 5e7)
     repeats = pieces / orders / max(1, orders / _MOST_ORDERS_FOR_LP) ** 2
     if repeats >= _REPEATS:

@@ -71,6 +71,7 @@ def notes(view: View, run: RunView) -> dict[str, list[str]]:
     remnants = [f"{view.extent(r['width'], r.get('length'))} {at(r['x'], r.get('y'))}" for r in remnants_of(view, run)]
     said = {
         "Locked": ["kept from the plan before"] if run.number <= view.document.get("locked_runs", 0) else [],
+        "Pinned": ["kept from the plan before"] if run.number in view.document.get("pinned_runs", ()) else [],
         "Layout": [] if view.drawn else run.own_fields.split(),
         "Cut at" if view.kerf and not view.slits else "Knives": knives,
         "Move": [] if moves == knives else moves or ["none"],

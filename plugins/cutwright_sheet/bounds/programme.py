@@ -24,7 +24,7 @@ from cutwright_sheet.geometry.shapes import frame, shapes
 
 _MOST_COLUMNS = 6000
 _MOST_WHOLE_COLUMNS = 100
-_MOST_ENTRIES = 40_000
+_MOST_ENTRIES, _FEW_ENTRIES = 40_000, 2000
 _ROUNDS, _ROWS_A_ROUND = 30, 3
 _QUICK_ROUNDS, _MOST_TURNS = 30, 24
 _MIP_WORK = 5e7
@@ -143,15 +143,16 @@ class _Programme:
             self._add_row(stock.index, 0, *kept)
 
     def tighten(self) -> list[tuple[int, int]] | None:
-        """Prove the LP's bound, and return the stock and the measure of each row added. None if it has no solution."""
+        """Prove the LP's bound, and return the stock and the measure of the rows that matter. None if it has no solution."""
         lp, entries = self._model, 0
         rows: list[tuple[int, int]] = []
         assert isinstance(lp, Lp)
         for _ in range(_ROUNDS):
             if not lp.solve():
                 return None
-            self._context.prove(self._dual_bound(lp.duals()) * self._unit, before_changes=True)
+            self._context.prove(self._dual_bound(duals := lp.duals()) * self._unit, before_changes=True)
             values, before = lp.values(), len(rows)
+            binding = [row for row, dual in zip(rows, duals[len(duals) - len(rows) :], strict=True) if dual]
             for k, each in enumerate(self._measures):
                 sheets = values[self._sheets[k]] * self._context.problem.run_multiple
                 totals = each.totals(values[self._made[k]])
@@ -163,13 +164,13 @@ class _Programme:
                         self._add_row(k, measure)
             if len(rows) == before:
                 break
-        return rows
+        return rows if entries <= _FEW_ENTRIES else binding
 
     def finish(self, rows: list[tuple[int, int]]) -> None:
         assert isinstance(self._model, Mip)
         for row in rows:
             self._add_row(*row)
-        if max(self._highs) > _SCIP_MOST_PIECES:
+        if max(self._highs) > _SCIP_MOST_PIECES or len(self._entries) > 3 * _FEW_ENTRIES:
             return
         result, costs = self._model.solve(_MIP_WORK, plain=True), np.abs(self._costs)
         size = costs.max() if result.values is None else max(costs.max(), float(np.einsum("c,c", costs, result.values)))

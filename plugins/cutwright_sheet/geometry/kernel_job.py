@@ -33,6 +33,7 @@ Cutting = tuple[int, int, Sequence[Placed]]
 """A run as the kernel has it: the index of its blank, its count, and its pieces but for the blank's own."""
 
 _MOST = 2**30
+_CROWDED, _PIECES_A_SECOND, _CROWDED_SETUP = 150, 5000, 0.2
 _LONG = 3
 """A sheet so many times as long as it is wide is planned like a roll, if what is left of it is credited."""
 
@@ -86,10 +87,26 @@ class KernelJob:
             and not any(rule.penalty for rule, _ in tariff.rules)
         )
 
+    @cached_property
+    def most_pieces(self) -> float:
+        """How many pieces a plan's patterns may hold together, if so many that writing them out would overrun the time
+        limit are to be feared. That takes hundreds of pieces to a sheet.
+        """
+        problem = self._problem
+        most = _PIECES_A_SECOND * max(2.0, float(problem.policy.search.time_limit))
+        pieces = problem.demand.high.sum(dtype=float)
+        area = sum(order.size * n for order, n in zip(problem.orders, problem.demand.high.tolist(), strict=True))
+        largest = max((stock.size for stock in problem.stocks if not stock.source.roll), default=0)
+        on_a_sheet = min(pieces * largest / max(area, 1), problem.policy.limits.max_pieces or math.inf)
+        return most if on_a_sheet > _CROWDED and min(pieces, on_a_sheet * len(problem.orders)) > most else math.inf
+
     def kernel(self, refused: Sequence[Mapping[str, int]] = ()) -> _plans.SheetJob:
         """It avoids the patterns that have just the `refused` counts."""
         problem, limits, costs = self._problem, self._problem.policy.limits, self._problem.policy.costs
-        runs = problem.min_run, problem.run_multiple, problem.max_patterns, float(costs.pattern_change)
+        setup = float(costs.pattern_change)
+        if self.most_pieces < math.inf:  # so that it makes long runs, and keeps them
+            setup = max(setup, _CROWDED_SETUP * max(problem.tariff(s).rough_base for s in problem.stocks) or 1e-9)
+        runs = problem.min_run, problem.run_multiple, problem.max_patterns, setup
         return _plans.SheetJob(
             list(self._orders()),
             self._sheets,
@@ -100,6 +117,7 @@ class KernelJob:
             costs.shortage is not None,
             [[(problem.order(order).index, n) for order, n in counts.items()] for counts in refused],
             bool(self._sets),
+            self.most_pieces < math.inf,
         )
 
     def layout(self, cutting: Cutting) -> SheetLayout:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator
 
 from cutwright.sdk import Column, Context, Floats, Relaxation, Run, choose_runs, dive, finish_sequentially
+from cutwright_sheet.geometry.shapes import saw_is_costed
 from cutwright_sheet.planning import ruin_recreate
 from cutwright_sheet.planning.value_correction import ValueCorrection, counts_runs
 from cutwright_sheet.pricing import guillotine
@@ -26,6 +27,8 @@ def rounds(context: Context) -> Iterator[None]:
     # A procedure that runs alone gets no help with its patterns, unless the LP cannot see what the plan needs.
     alone = context.strategy in SUMMARIES and bool(context.best)
     share = 4.0 if by_the_run else 0.0 if alone else 0.25
+    # The LP takes every book to be full, so its roundings are of little use.
+    booked = by_the_run and saw_is_costed(context.problem) and not context.site_proposes
     if alone:
         with context.phase("sequential"):
             context.submit(finish_sequentially(context))
@@ -33,10 +36,10 @@ def rounds(context: Context) -> Iterator[None]:
         with context.phase("value correction"):
             correction.improve(_FIRST_CORRECTION)
     for turn in itertools.count(1):
-        began, doubled = context.work, turn & (turn - 1) == 0
+        began, doubled = context.work, turn & (turn - 1) == 0 and not (booked and turn < 4)
         with context.phase("column generation"):
             relaxation = context.master.solve(rounds=_PRICING_ROUNDS, thorough=False)
-        if turn == 1 or not by_the_run:
+        if not by_the_run or (turn == 1 and not booked):
             with context.phase("diving"):
                 for runs in dive(context, relaxation, noise=0.3 * (turn > 1), rounds=_ROUNDS_A_DIVE_STEP):
                     context.submit(runs)

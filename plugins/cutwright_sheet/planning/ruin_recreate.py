@@ -58,6 +58,11 @@ class Planner:
         self._patterns: dict[tuple[int, tuple[tuple[int, ...], ...]], Pattern | None] = {}
         self._polished: Sequence[Run] | None = None
 
+    @property
+    def crowded(self) -> bool:
+        """Whether a plan with a pattern for each order would take too long to write out."""
+        return self._job.most_pieces < math.inf
+
     def start(self) -> None:
         """Make a first plan if there is none. Unless something is refused or scarce, the clock cannot prevent it."""
         context = self._context
@@ -112,7 +117,7 @@ class Planner:
             whole = short or run.count == 1 or counts_runs(self._context.problem)
             taken = run.count * (len(loose) < _POLISHED_RUNS) if whole else int(len(loose) < _POLISHED_SHEETS)
             taken *= pieces < _POLISHED_PIECES
-            pieces += sum(run.pattern.counts.values())
+            pieces += _held(run)
             loose += [Run(run.pattern, taken)] * (taken > 0)
             fixed += [Run(run.pattern, run.count - taken)] * (taken < run.count)
         return loose, fixed
@@ -201,8 +206,11 @@ class Planner:
         self._followed = math.inf
 
     def _submit(self, cuttings: Sequence[Cutting], fixed: Sequence[Run] = ()) -> bool:
-        """Submit the plan unless it lacks pieces. False if one of its patterns is refused."""
+        """Submit the plan unless it lacks pieces or has too many. False if one of its patterns is refused."""
         context, problem = self._context, self._context.problem
+        if context.best and _pieces(cuttings) > max(self._job.most_pieces, sum(_held(run) for run in context.best)):
+            self._followed = math.inf
+            return True
         patterns, unpaid = [], 0
         for cutting in cuttings:
             known = len(self._patterns)
@@ -242,6 +250,10 @@ class Planner:
                 pattern = context.admit(stock, evolve(layout, remnants=()))
             self._patterns[key] = pattern
         return self._patterns[key]
+
+
+def _held(run: Run) -> int:
+    return sum(run.pattern.counts.values())
 
 
 def _pieces(cuttings: Sequence[Cutting]) -> int:

@@ -19,7 +19,7 @@ from cutwright import VerificationError
 from cutwright.sdk import Context, Offer, PricingRequest, Problem, SheetLayout
 from cutwright_sheet.geometry.finishing import finished
 from cutwright_sheet.geometry.mixes import penalty
-from cutwright_sheet.geometry.shapes import frame, saw_is_limited
+from cutwright_sheet.geometry.shapes import frame, heeds_cuts, saw_is_limited
 from cutwright_sheet.pricing import area_first, best_first, christofides_whitlock, recursion, wang
 from cutwright_sheet.pricing.families import families
 from cutwright_sheet.pricing.steps import MOST_LAYERS, Finding, Knapsack, Method, Schedule, Step, ways
@@ -101,7 +101,7 @@ def _layouts(context: Context, request: PricingRequest, found: list[_Found]) -> 
     taken, unpaid = Counter[Knapsack](), 0
     for _, knapsack, axis, pattern in found:
         if taken[knapsack] < request.limit:
-            unpaid += len(pattern) // 3
+            unpaid += len(pattern) // 3 * (4 if heeds_cuts(problem) else 1)
             if unpaid > _PIECES_BETWEEN_CHECKS:
                 context.spend(_WORK_PER_PIECE * unpaid)
                 unpaid = 0

@@ -47,6 +47,8 @@ class Sawn(NamedTuple):
     """The area of the largest part that is neither piece nor remnant."""
     breach: str | None = None
     """The limit of the saw that this breaks."""
+    charges: Mapping[str, Fraction] = {}
+    """Term → the cost of one cycle."""
 
 
 @frozen(cache_hash=True, repr=False)
@@ -179,7 +181,7 @@ class SheetLayout(Layout):
 
         def measured() -> tuple[int, int]:
             if problem.policy.sheet.cuts == "guillotine":
-                cuts, leftover, _ = sawn(self, problem, stock)
+                cuts, leftover, *_ = sawn(self, problem, stock)
             else:
                 cuts, leftover = (), self._end_strip(problem, stock)
             return max([leftover, *(each[2] * each[3] for each in self.remnants)]), sum(cut.stage > 0 for cut in cuts)
@@ -261,7 +263,7 @@ REMNANT_FIELDS = ("x", "y", "width", "length")
 CUT_FIELDS = ("x0", "y0", "x1", "y1")
 
 
-def sawn(layout: SheetLayout, problem: ScaledJob, stock: ScaledStock) -> Sawn:
+def sawn(layout: SheetLayout, problem: ScaledJob, stock: ScaledStock, *, keep: bool = False) -> Sawn:
     """For a guillotine layout that passes its check. Of the two ways to start, it is the one within the saw's limits,
     then the cheaper, then that with the larger leftover, then that with fewer cuts.
     """
@@ -271,33 +273,33 @@ def sawn(layout: SheetLayout, problem: ScaledJob, stock: ScaledStock) -> Sawn:
         boxes, panel = boxes_of(layout, problem), layout.usable(problem, stock, layout.length)
         sheet = (0, 0, stock.width, layout.length or stock.length)
 
-        def judged(cuts: Sequence[Cut], leftover: int) -> Sawn:
-            if not is_limited(policy):
-                return Sawn(cuts, leftover)
+        def breach(cuts: Sequence[Cut]) -> str | None:
             try:
                 parts = follow_cuts(cuts, sheet if cuts and not cuts[0].stage else panel, boxes, kerf, policy.sheet)
             except VerificationError:
-                return Sawn(cuts, leftover, "strips as wide as sheet.min_strip take more stages than sheet.stages")
-            return Sawn(cuts, leftover, broken_limit(problem, cuts, parts, boxes[: len(layout.pieces)]))
+                return "strips as wide as sheet.min_strip take more stages than sheet.stages"
+            return broken_limit(problem, cuts, parts, boxes[: len(layout.pieces)])
+
+        def judged(cuts: Sequence[Cut], leftover: int) -> Sawn:
+            return Sawn(cuts, leftover, breach(cuts) if is_limited(policy) else None, charges(problem, cuts))
 
         if layout.cuts is not None:
             return judged(layout.cuts, 0)
         least, edges = problem.ticks(policy.sheet.min_strip or Fraction(0)), edge_cuts(sheet, panel, kerf)
         ways = [judged(edges + way.cuts, way.leftover) for way in ways_to_cut(boxes, panel, kerf, policy.sheet, least)]
+        return min(ways, key=lambda way: (bool(way.breach), sum(way.charges.values()), -way.leftover, len(way.cuts)))
 
-        def rank(way: Sawn) -> tuple[Any, ...]:
-            cost = sum(charges(problem, way.cuts).values()) if is_costed(policy) else 0
-            return way.breach is not None, cost, -way.leftover, len(way.cuts)
-
-        return min(ways, key=rank)
-
-    # Cut lists are large, so they are kept only where each costing asks for them.
-    return _remembered(layout, "sawn", problem, stock, best) if is_costed(policy) else best()
+    # Cut lists are large, so they are kept only where they will be asked for again.
+    return _remembered(layout, "sawn", problem, stock, best, keep=keep or is_costed(policy))
 
 
-def _remembered(layout: SheetLayout, what: str, problem: ScaledJob, stock: ScaledStock, find: Callable[[], T]) -> T:
+def _remembered(
+    layout: SheetLayout, what: str, problem: ScaledJob, stock: ScaledStock, find: Callable[[], T], *, keep: bool = True
+) -> T:
     known = layout._known  # noqa: SLF001 - as a method, `sawn` would be public
     if known.get((what, stock.id), (None,))[0] is not problem.policy:
+        if not keep:
+            return find()
         known[what, stock.id] = problem.policy, find()
     return cast(T, known[what, stock.id][1])
 

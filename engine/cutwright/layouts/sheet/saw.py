@@ -25,9 +25,14 @@ def sawn_length(cuts: Sequence[Cut]) -> int:
 
 def charges(problem: ScaledJob, cuts: Sequence[Cut]) -> dict[str, Fraction]:
     """Term → the cost of one cycle."""
-    costs = problem.policy.costs
-    amounts = {"cycle": 1, "cut": len(cuts), "cut_length": Fraction(sawn_length(cuts)) / problem.scale}
-    return {name: rate * amount for name, amount in amounts.items() if (rate := getattr(costs, name))}
+    costs, found = problem.policy.costs, {}
+    if costs.cycle:
+        found["cycle"] = costs.cycle
+    if costs.cut:
+        found["cut"] = costs.cut * len(cuts)
+    if costs.cut_length:
+        found["cut_length"] = costs.cut_length * sawn_length(cuts) / problem.scale
+    return found
 
 
 def broken_limit(problem: ScaledJob, cuts: Sequence[Cut], parts: Sequence[Part], pieces: Sequence[Box]) -> str | None:

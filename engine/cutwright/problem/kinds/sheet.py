@@ -16,7 +16,7 @@ from cutwright.layouts.sheet.fitting import why_no_fit
 from cutwright.layouts.sheet.grain import strays
 from cutwright.layouts.sheet.guillotine import Cut, follow_cuts
 from cutwright.layouts.sheet.layout import CUT_FIELDS, REMNANT_FIELDS, SheetLayout, SheetPiece, boxes_of, reach, sawn
-from cutwright.layouts.sheet.saw import charges, is_costed, is_limited, sawn_length
+from cutwright.layouts.sheet.saw import is_costed, is_limited, sawn_length
 from cutwright.policy.banding import band_lengths
 from cutwright.problem.problem import Kind
 
@@ -61,9 +61,7 @@ class SheetKind(Kind):
         return sawn(layout, problem, stock).breach if is_limited(problem.policy) else None
 
     def cycle_charges(self, problem: Problem, stock: ScaledStock, layout: Layout) -> Mapping[str, Fraction]:
-        if not is_costed(problem.policy):
-            return {}
-        return charges(problem, sawn(cast(SheetLayout, layout), problem, stock).cuts)
+        return sawn(cast(SheetLayout, layout), problem, stock).charges if is_costed(problem.policy) else {}
 
     def describe_run(self, problem: Problem, run: Run) -> dict[str, Any]:
         return {"cycles": -(-run.count // problem.book)} if problem.book > 1 else {}
@@ -93,7 +91,7 @@ class SheetKind(Kind):
 def _cutting(problem: Problem, stock: ScaledStock, layout: SheetLayout) -> tuple[int, int]:
     """The cuts of one sheet and their length. Where no saw makes them, each piece's outline is one."""
     if problem.policy.sheet.cuts == "guillotine":
-        cuts = sawn(layout, problem, stock).cuts
+        cuts = sawn(layout, problem, stock, keep=True).cuts
         return len(cuts), sawn_length(cuts)
     orders = [problem.order(piece.order) for piece in layout.pieces]
     return len(orders), sum(2 * (order.width + order.length) for order in orders)

@@ -145,7 +145,7 @@ class Painter:
                 if row
                 else f"y  {view.size(drawing.length)} →"
             )
-            fold = [box("trim", 0, 0, part.length * scale, down), Label(0, -11, side, _SMALL, colour=MUTED)]
+            fold: list[Mark] = [box("trim", 0, 0, part.length * scale, down), Label(0, -11, side, _SMALL, colour=MUTED)]
             fold += self._contents(part, lambda point: (point[1] * scale, point[0] * scale), scale)
             marks += placed(fold, gutter, gutter + row * (down + gutter + 6))
         marks.append(

@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "plan.hpp"
+#include "restock.hpp"
 
 namespace cutwright {
 
@@ -15,7 +15,7 @@ void fill(Plan& plan, const vector<int>& orders, bool needed, Limit&& limit) {
   Run& run = plan.runs.back();
   plan.spend(3 * i64(orders.size()));
   for (int order : orders)
-    while (plan.made[order] < limit(order) && plan.may_take(run, order)) {
+    while (plan.made[order] + (plan.job.crowded ? run.count - plan.job.min_run : 0) < limit(order) && plan.may_take(run, order)) {
       const double saved = plan.gain(order, plan.made[order], run.count) / double(run.count);
       if (!needed && saved <= run.sheet.stock->piece[order]) break;
       const double charge = plan.penalty(run, order);
@@ -51,6 +51,37 @@ void fill_to_length(Plan& plan, const vector<int>& orders, Limit&& limit) {
   }
 }
 
+// The count of a run whose every sheet takes its share of all that is needed. Few such runs make a plan.
+inline i64 long_run(const Plan& plan, const vector<int>& needed, int stock) {
+  const SheetJob& job = plan.job;
+  double sheets = 0, most = 0;
+  for (int order : needed) {
+    if (job.stocks[stock].piece[order] == kNever || !plan.fits(order, job.stocks[stock].size)) continue;
+    const double lacking = double(job.orders[order].level[0] - plan.made[order]);
+    sheets += lacking * area(job.orders[order].size) / area(job.stocks[stock].size), most = std::max(most, lacking);
+  }
+  const i64 count = std::min(i64(std::min(0.9 * sheets, most)), plan.supply(job.stocks[stock]));
+  return std::max(job.min_run, count - count % job.run_multiple);
+}
+
+// Fill the plan's last run from each order's share, by beam search: piece by piece, a crowded sheet comes out ragged.
+inline void take_shares(Plan& plan, const vector<int>& needed) {
+  Run& run = plan.runs.back();
+  const Stock& stock = *run.sheet.stock;
+  Tally shares;
+  double room = 2 * area(stock.size);
+  for (int order : needed) {
+    const Order& o = plan.job.orders[order];
+    const double share = std::min(double((o.level[0] - plan.made[order]) / run.count), room / area(o.size));
+    if (share < 1 || stock.piece[order] == kNever || !plan.fits(order, stock.size)) continue;
+    shares.push_back({order, int(share)}), room -= share * area(o.size);
+  }
+  const vector<Box> pieces = Restocker().fill_one(plan, run.stock, shares);
+  if (pieces.empty()) return;
+  run.sheet.adopt(pieces);
+  for (const Box& piece : pieces) plan.note(run, piece.tag, 1);
+}
+
 // Add runs until the least quantities are made and no further sheet pays, or nothing more fits.
 inline void complete(Plan& plan) {
   const SheetJob& job = plan.job;
@@ -75,12 +106,13 @@ inline void complete(Plan& plan) {
       for (int attempt = 0; attempt < (job.saw.stages && job.saw.first_axis < 0 ? 2 : 1); ++attempt) {
         Run& run = plan.runs.emplace_back();
         const bool stretches = job.stocks[stock].stretches();
-        plan.open(run, stock, job.min_run, false, plan.usual[stock]);
+        plan.open(run, stock, job.crowded && !stretches ? long_run(plan, needed, stock) : job.min_run, false, plan.usual[stock]);
         if (job.saw.first_axis < 0)
           run.sheet.reset(job, stock, plan.least, attempt ^ stretches, run.sheet.loose, plan.usual[stock]);
         double covered = -run.covered;
         for (auto [order, n] : run.tally)
           covered += size(order) * double(std::clamp<i64>(low(order) - plan.made[order] + n * run.count, 0, n));
+        if (job.crowded && !stretches) take_shares(plan, needed);
         stretches ? fill_to_length(plan, needed, low) : fill(plan, needed, true, low);
         covered += run.covered;
         // A stock that takes the most awkward piece left goes first, while there is still a choice of stocks.

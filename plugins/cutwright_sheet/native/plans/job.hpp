@@ -82,6 +82,7 @@ struct SheetJob {
   bool shortage;           // whether a plan may stay below the least quantities
   vector<Tally> refused;  // patterns to avoid, by the job's own orders
   bool sets;               // whether any order has members
+  bool crowded;            // whether sheets hold so many pieces that a plan must get by with few patterns
 
   // Whether a cut tree that fits may still be one that the saw cannot cut.
   bool fussy() const { return saw.guillotine && (saw.limited() || (sets && saw.stages)); }

@@ -106,7 +106,7 @@ NB_MODULE(_plans, m) {
                     vector<Box>, StockRules, Tally>());
   nb::class_<Saw>(m, "Saw").def(nb::init<bool, bool, int, int, int, Pair, int, int, int, int, i64, double, double>());
   nb::class_<SheetJob>(m, "SheetJob").def(
-      nb::init<vector<Order>, vector<Stock>, Saw, int, int, i64, i64, i64, double, bool, vector<Tally>, bool>());
+      nb::init<vector<Order>, vector<Stock>, Saw, int, int, i64, i64, i64, double, bool, vector<Tally>, bool, bool>());
   m.def("first_plan", &first_plan, Unlocked());
   m.def("improve", &improve, Unlocked());
   m.def("remnants", &remnants, Unlocked());

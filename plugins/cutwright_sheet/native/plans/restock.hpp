@@ -14,15 +14,19 @@ class Restocker {
   // Replace the plan's runs by ones that cost less, and hold as many of their pieces as could be laid in about so
   // much work. False, with the plan unchanged, if the job does not suit or there is no such stock.
   bool repack(Plan& plan, i64 work) {
-    if (!suits(plan) || !gather(plan)) return false;
+    Tally pieces;
+    for (const Run& run : plan.runs) pieces.insert(pieces.end(), run.tally.begin(), run.tally.end());
+    i64 count = 0;
+    for (auto [order, n] : pieces) count += n;
+    // With few pieces to a sheet there is nothing to gain.
+    if (!suits(plan) || count > kMostPieces || count < kFewestOnASheet * i64(plan.runs.size())) return false;
+    gather(plan, pieces);
     const vector<Chosen> chosen = choose(plan);
     if (chosen.empty()) return false;
-    const vector<Laid> laid = fill(plan, chosen, work);
+    const vector<Laid> laid = fill(plan, plan.job.saw, chosen, work, kTries);
     for (const Run& run : plan.runs) plan.book(run, -1);
     plan.runs.clear();
-    vector<vector<Box>> sheets(chosen.size());
-    vector<vector<int>> orders = orders_;
-    for (auto [bin, kind, box] : laid) box.tag = orders[kind].back(), orders[kind].pop_back(), sheets[bin].push_back(box);
+    const vector<vector<Box>> sheets = by_sheet(laid, chosen.size());
     for (size_t bin = 0; bin < chosen.size(); ++bin) {
       if (sheets[bin].empty()) continue;
       Run& run = plan.adopt(chosen[bin].stock, 1, sheets[bin]);
@@ -33,8 +37,19 @@ class Restocker {
     return true;
   }
 
+  // One sheet of as many of these pieces as fit, in few stages. Empty if the job does not suit.
+  vector<Box> fill_one(Plan& plan, int stock, const Tally& pieces) {
+    if (!suits(plan) || pieces.empty()) return {};
+    gather(plan, pieces);
+    Saw saw = plan.job.saw;
+    if (!saw.stages || saw.stages > kFewStages) saw.stages = kFewStages, saw.trimming = true;
+    saw.guillotine = true;
+    return by_sheet(fill(plan, saw, {{stock, plan.job.stocks[stock].size[1]}}, kWorkForOne, 1), 1)[0];
+  }
+
  private:
-  static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4;
+  static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4, kFewStages = 3;
+  static constexpr i64 kWorkForOne = 10'000'000;
   struct Chosen { int stock, length; };
 
   static bool suits(const Plan& plan) {
@@ -42,32 +57,36 @@ class Restocker {
     return !plan.restricted && !plan.job.fussy() && std::none_of(plan.job.stocks.begin(), plan.job.stocks.end(), marred);
   }
 
-  // Sort the plan's pieces into kinds. False if they are too many, or so few to a sheet that there is nothing to gain.
-  bool gather(Plan& plan) {
+  vector<vector<Box>> by_sheet(const vector<Laid>& laid, size_t count) const {
+    vector<vector<Box>> sheets(count);
+    vector<vector<int>> orders = orders_;
+    for (auto [bin, kind, box] : laid) box.tag = orders[kind].back(), orders[kind].pop_back(), sheets[bin].push_back(box);
+    return sheets;
+  }
+
+  // Sort the pieces into kinds.
+  void gather(Plan& plan, const Tally& tally) {
     const SheetJob& job = plan.job;
     std::map<std::tuple<Pair, bool, vector<char>>, int> known;
     int pieces = 0;
-    for (const Run& run : plan.runs) pieces += run.pieces;
-    if (pieces > kMostPieces || pieces < kFewestOnASheet * int(plan.runs.size())) return false;
     kinds_.clear(), shapes_.clear(), orders_.clear(), accepts_.assign(job.stocks.size(), {}), covered_ = 0;
-    for (const Run& run : plan.runs)
-      for (auto [order, n] : run.tally) {
-        const Order& o = job.orders[order];
-        vector<char> on;
-        for (const Stock& stock : job.stocks) on.push_back(stock.piece[order] < kNever);
-        const auto [entry, fresh] = known.insert({{o.size, o.turns, on}, int(kinds_.size())});
-        const int kind = entry->second;
-        if (fresh) {
-          kinds_.push_back({0, 0}), orders_.emplace_back(), shapes_.push_back({o.size, kind});
-          if (o.turns && o.size[0] != o.size[1]) shapes_.push_back({{o.size[1], o.size[0]}, kind});
-          for (size_t k = 0; k < on.size(); ++k) accepts_[k].push_back(on[k]);
-        }
-        kinds_[kind].count += n, orders_[kind].insert(orders_[kind].end(), n, order), covered_ += n * area(o.size);
+    for (auto [order, n] : tally) {
+      const Order& o = job.orders[order];
+      vector<char> on;
+      for (const Stock& stock : job.stocks) on.push_back(stock.piece[order] < kNever);
+      const auto [entry, fresh] = known.insert({{o.size, o.turns, on}, int(kinds_.size())});
+      const int kind = entry->second;
+      if (fresh) {
+        kinds_.push_back({0, 0}), orders_.emplace_back(), shapes_.push_back({o.size, kind});
+        if (o.turns && o.size[0] != o.size[1]) shapes_.push_back({{o.size[1], o.size[0]}, kind});
+        for (size_t k = 0; k < on.size(); ++k) accepts_[k].push_back(on[k]);
       }
+      kinds_[kind].count += n, orders_[kind].insert(orders_[kind].end(), n, order);
+      covered_ += n * area(o.size), pieces += n;
+    }
     std::stable_sort(shapes_.begin(), shapes_.end(), [](const Shape& a, const Shape& b) { return a.size[0] < b.size[0]; });
     side_ = std::sqrt(covered_ / pieces), pieces_ = pieces;
     plan.spend(200 * i64(pieces));
-    return true;
   }
 
   // Of many random choices of stock within a cost, the one with most room. Edges waste some, so large sheets hold more.
@@ -128,8 +147,7 @@ class Restocker {
   }
 
   // Several narrow beams come first. The pieces that one leaves out are worth more in the next.
-  vector<Laid> fill(Plan& plan, const vector<Chosen>& chosen, i64 work) {
-    const Saw& saw = plan.job.saw;
+  vector<Laid> fill(Plan& plan, const Saw& saw, const vector<Chosen>& chosen, i64 work, int tries) {
     Random& random = plan.random;
     vector<Bin> bins;
     for (const Chosen& each : chosen)
@@ -151,8 +169,8 @@ class Restocker {
     const double widths = double(work) / Beam<Spaces>::work(pieces_, double(shapes_.size()));
     vector<Laid> best;
     double most = 0;
-    double width = widths / ((1 << kTries) - 1);
-    for (int attempt = 0; attempt < kTries && int(best.size()) < pieces_ && !plan.budget.spent(); ++attempt, width *= 2) {
+    double width = widths / ((1 << tries) - 1);
+    for (int attempt = 0; attempt < tries && int(best.size()) < pieces_ && !plan.budget.spent(); ++attempt, width *= 2) {
       const size_t states = size_t(std::clamp(width, 1.0, 4e6 / pieces_));
       const vector<Laid> laid = sawn ? Beam<Spaces>(front, kinds_, plan.budget).run(states, random)
                                      : Beam<Skyline>(front, kinds_, plan.budget).run(states, random);
