@@ -134,7 +134,14 @@ def test_no_line_up_disproves_the_bound_of_a_small_book_with_every_cost(seed):
     orders, stocks = document["orders"], document["stocks"]
     orders.append({"width": 300, "length": 1100, "quantity": 2000, "min_quantity": 0, "value": rng.choice([0.1, 0.5])})
     stocks[rng.randrange(4)] |= rng.choice([{"available": "2500 m"}, {"change_cost": 0}, {"material": "grade 0"}])
-    extras = {"shortage": 0.8, "underrun": 0.9, "overrun": 0.1, "trim": "0.2/m2", "pattern_change": 0, "stock_change": 900}
+    extras = {
+        "shortage": 0.8,
+        "underrun": 0.9,
+        "overrun": 0.1,
+        "trim": "0.2/m2",
+        "pattern_change": 0,
+        "stock_change": 900,
+    }
     costs = {"slitter_change": 0, **dict(rng.sample(sorted(extras.items()), 3))}
     document["policy"] |= {"costs": costs, "tolerance": {"under": rng.choice(["0%", "5%"])}}
     plan = corrugator.solve(document, effort=1)

@@ -2,9 +2,11 @@ import contextvars
 import random
 from itertools import pairwise
 
+import greenlet
 import pytest
 
 import cutwright
+from cutwright import sdk
 from support.linear import events
 from support.multistock import mixed_stock, solve
 
@@ -114,3 +116,33 @@ def test_hooks_in_the_parts_share_the_hosts_context_variables():
     job = cutwright.Job.from_dict({"stocks": [{"width": 1000}], "orders": orders})
     plan = cutwright.solve(job, plugins=[Site()], overrides={"search.effort": 0.05}, time_limit=300)
     assert (plan.objective, asked.get()) == (10, True)
+
+
+def test_a_sites_code_runs_in_the_greenlet_that_called_solve():
+    """Under gevent, that is where its `threading.local` is."""
+    seen = {}
+
+    def note(name):
+        seen.setdefault(name, set()).add(greenlet.getcurrent())
+
+    class Site:
+        @cutwright.hookimpl
+        def accept_pattern(self, pattern):
+            note("veto")
+            return cutwright.Rejection("too many") if sum(pattern.counts.values()) > 2 else None
+
+        @cutwright.hookimpl
+        def round_solution(self, relaxation, context):
+            context.spend(10**8)  # beyond its turn
+            note("generator")
+            yield sdk.round_down_and_finish(context, relaxation)
+
+        @cutwright.hookimpl
+        def cost_terms(self):
+            yield sdk.CostTerm("fee", per_run=lambda run: note("cost") or 1)
+
+    orders = [{"width": width, "quantity": 7, "material": name} for name in ("oak", "ash") for width in (200, 310)]
+    job = cutwright.Job.from_dict({"stocks": [{"width": 1000}], "orders": orders})
+    options = {"overrides": {"search.effort": 0.5}, "time_limit": 300, "on_progress": lambda _: note("progress")}
+    cutwright.solve(job, plugins=[Site()], **options)
+    assert seen == {name: {greenlet.getcurrent()} for name in ("veto", "generator", "cost", "progress")}
