@@ -176,6 +176,11 @@ def show_duration(minutes: float | Fraction) -> str:
     return f"{hours} h {rest:02} min" if rest else f"{hours} h"
 
 
+def tell_moment(start: datetime | None, minutes: float | Fraction) -> str:
+    """For a message about the job, in the terms that it uses: a date and time, or else as in "minute 480"."""
+    return show_moment(start, minutes) if start else f"minute {round(float(minutes), 2):.10g}"
+
+
 def show_moment(start: datetime | None, minutes: float | Fraction) -> str:
     """For people: as in 2027-01-05 14:30 or, in a job with no start, hours and minutes from it, as in 26:05."""
     if start is not None:

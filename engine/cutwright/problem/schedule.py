@@ -18,7 +18,7 @@ from attrs import evolve
 
 from cutwright.layouts.scaled import ScaledJob
 from cutwright.model.job import Job
-from cutwright.model.moments import minutes_after, show_duration, show_moment
+from cutwright.model.moments import minutes_after, show_duration, tell_moment
 from cutwright.policy.sections import Policy
 from cutwright.problem.pattern import Run
 from cutwright.rules.plan_wide import RunsAtMostRule
@@ -150,7 +150,7 @@ class Schedule:
         made = dict.fromkeys(order for slot in slots for order in slot.orders)
         for order, end in finishing_times(whole).items() if self.due else ():
             if order in made and self.late_cost[order] is None and end > (due := self.due.get(order, end)):
-                when = f"it is finished at {show_moment(start, end)}, and due at {show_moment(start, due)}"
+                when = f"it is finished at {tell_moment(start, end)}, and due at {tell_moment(start, due)}"
                 yield Overstep("late", (order,), f'order "{order}" is {show_duration(end - due)} late: {when}')
         if most := self._policy.limits.max_open_orders:
             counts = open_counts(whole)

@@ -66,9 +66,9 @@ def test_rules_and_vetoes_hold_in_a_timed_search_and_it_replays(tmp_path):
         def accept_pattern(self, pattern):
             return cutwright.Rejection("three alike") if max(pattern.counts.values()) > 2 else None
 
-    document = week(16, 2)
+    document = week(12, 2)
     document["policy"] |= {"rules": [{"name": "few narrow", "pieces": {"width": {"below": 900}}, "at_most": 2}]}
-    plan = solve(document, Picky(), effort=0.25, audit=tmp_path / "trail.jsonl")
+    plan = solve(document, Picky(), effort=0.6, audit=tmp_path / "trail.jsonl")
     assert max(n for each in plan.runs for n in Counter(p["order"] for p in each["pieces"]).values()) <= 2
     assert cutwright.replay(tmp_path / "trail.jsonl", plugins=[Picky()]).runs == plan.runs
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from cutwright.basics.errors import NoPlanError
 from cutwright.layouts.scaled import ScaledOrder, ScaledStock
-from cutwright.model.moments import show_duration, show_moment
+from cutwright.model.moments import show_duration, tell_moment
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.schedule import ZERO, web_speed
@@ -87,8 +87,7 @@ def _listed(lines: Sequence[str]) -> Iterator[str]:
 
 
 def _when(problem: Problem, minutes: Fraction) -> str:
-    start = problem.job.start
-    return show_moment(start, minutes) if start else f"minute {round(float(minutes), 2):.10g}"
+    return tell_moment(problem.job.start, minutes)
 
 
 def _alone(problem: Problem, order: ScaledOrder) -> str:
