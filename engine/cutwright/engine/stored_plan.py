@@ -26,8 +26,11 @@ from cutwright.search.previous.changes import charging_changes
 _CLAIMS: Mapping[str, type | tuple[type, ...]] = {
     "name": str, "status": str, "stop_reason": str, "lower_bound": (int, float), "gap": (int, float),
     "bound_basis": str, "effort": (int, float), "certificate": dict, "shadow_price": (int, float), "policy": dict,
+    "previous": list, "pinned_runs": list, "trail_hash": str,
 }  # fmt: skip
 """What cannot be worked out from the runs, and its type."""
+_LATER = frozenset({"attributes", "cycles", "cuts", "cut_length"})
+"""Fields that earlier releases did not write. A plan that gained them would no longer be its trail's."""
 
 
 def restore(prepared: Prepared, stored: Mapping[str, Any]) -> Plan:
@@ -61,7 +64,7 @@ def restore(prepared: Prepared, stored: Mapping[str, Any]) -> Plan:
         document["gap"] = None if bound is None else (value - bound) / max(abs(value), 1e-9)
     if not _reads_alike(document["policy"], fresh["policy"]):
         document["policy"] = fresh["policy"]
-    if document != plain or not isinstance(document.get("trail_hash"), str):
+    if document != plain:
         document.pop("trail_hash", None)
     return Plan(problem.job, document)
 
@@ -77,12 +80,16 @@ def _reads_alike(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> bool:
 def _merged(stored: Any, fresh: Any, key: str = "") -> Any:
     if key in _CLAIMS:
         return stored if isinstance(stored, _CLAIMS[key]) else fresh
-    if key == "cuts" and isinstance(stored, list):  # they are verified, and the floor may have them already
-        return stored
+    if key == "cuts" and isinstance(stored, list) and isinstance(fresh, list):
+        return stored  # they are verified, and the floor may have them already
     if isinstance(stored, dict) and isinstance(fresh, dict) and key not in ("cost", "attributes"):
-        known = {name: _merged(value, fresh[name], name) if name in fresh else value for name, value in stored.items()}
-        # Earlier releases left out attributes, and a plan that gained them would no longer be its trail's.
-        return known | {name: value for name, value in fresh.items() if name not in stored and name != "attributes"}
+        known = {
+            name: _merged(value, fresh.get(name), name)
+            for name, value in stored.items()
+            if name in fresh or (name in _CLAIMS and isinstance(value, _CLAIMS[name]))
+        }
+        left_out = _LATER if _LATER.isdisjoint(stored) else ()
+        return known | {name: value for name, value in fresh.items() if name not in stored and name not in left_out}
     if isinstance(stored, list) and isinstance(fresh, list) and len(stored) == len(fresh):
         return [_merged(old, new) for old, new in zip(stored, fresh, strict=True)]
     numbers = all(type(value) in (int, float) for value in (stored, fresh))
