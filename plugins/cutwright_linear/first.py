@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable
 
-from cutwright.sdk import Context, Run, ScaledStock, finish_sequentially, lay_fill
+from cutwright.sdk import Context, LineLayout, Problem, Run, ScaledStock, finish_sequentially, lay_fill
 
 _FEW_ORDERS = 300
 
@@ -40,12 +40,14 @@ def _first_fit(context: Context) -> list[Run]:
     left, available = problem.demand.low.tolist(), problem.demand.available.tolist()
     widths = (problem.widths + problem.kerf).tolist()
     waiting = sorted((i for i, n in enumerate(left) if n), key=widths.__getitem__)
-    sound = [stock for stock in problem.stocks if not stock.flaws]
-    sound.sort(key=lambda stock: problem.tariff(stock).rough_base / stock.size)
+    stocks = sorted(problem.stocks, key=lambda stock: problem.tariff(stock).rough_base / max(_room(problem, stock), 1))
+    if len(problem.orders) <= _FEW_ORDERS:  # the pricers are quick enough, and make better use of flawed stocks
+        stocks = [stock for stock in stocks if not stock.flaws]
     while waiting and problem.min_run == 1:
-        usable = (stock for stock in sound if available[stock.index])
+        usable = (stock for stock in stocks if available[stock.index])
         stock, fill = next(((s, f) for s in usable if (f := _fill(context, s, waiting, widths, left))), (None, []))
-        pattern = stock and context.admit_any(stock, lay_fill(problem, stock, fill))
+        layout = stock and _laid(problem, stock, fill)
+        pattern = stock and layout and context.admit_any(stock, layout)
         if not stock or not pattern:
             break
         count = min(available[stock.index], *(left[i] // n for i, n in fill))
@@ -58,13 +60,27 @@ def _first_fit(context: Context) -> list[Run]:
     return runs
 
 
+def _room(problem: Problem, stock: ScaledStock) -> int:
+    """The longest stretch that is free of flaws, and one kerf."""
+    start, end, longest = problem.edge, stock.width - problem.edge, 0
+    for flaw in sorted(stock.flaws, key=lambda flaw: flaw.x):
+        start, longest = max(start, flaw.x + flaw.width), max(longest, min(flaw.x, end) - start)
+    return max(longest, end - start) + problem.kerf
+
+
+def _laid(problem: Problem, stock: ScaledStock, fill: list[tuple[int, int]]) -> LineLayout | None:
+    if not stock.flaws:
+        return lay_fill(problem, stock, fill)
+    return LineLayout.clear_of_flaws(problem, stock, [problem.orders[i].id for i, n in fill for _ in range(n)])
+
+
 def _fill(
     context: Context, stock: ScaledStock, waiting: list[int], widths: list[int], left: list[int]
 ) -> list[tuple[int, int]]:
     """The widest waiting order and then whatever fits, or nothing if the widest cannot go on this stock."""
     problem, limits = context.problem, context.problem.policy.limits
     allowed, materials = problem.tariff(stock).allowed, problem.materials
-    room = stock.width - 2 * problem.edge + problem.kerf
+    room = _room(problem, stock)
     if widths[waiting[-1]] > room or not allowed[waiting[-1]]:
         return []
     fill: list[tuple[int, int]] = []

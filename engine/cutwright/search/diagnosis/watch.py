@@ -16,6 +16,7 @@ from cutwright.search.acceptance.verdicts import LIMITS, Refusal
 from cutwright.search.diagnosis.obstacles import listed, named, obstacle
 from cutwright.search.diagnosis.trials import MORE_STOCK, Shortfall, all_refused, find_shortfall, remedies
 from cutwright.search.inner import Procedure
+from cutwright.search.repair.elastic import Repair
 from cutwright.search.search import Search
 from cutwright.search.stopping.built_in import EFFORT_LIMIT
 from cutwright.search.stopping.control import TIME_LIMIT, Stopped
@@ -31,6 +32,7 @@ class Diagnosis:
 
     def __init__(self, search: Search) -> None:
         self._search = search
+        self._repairs: list[Repair] = []
         self._shortfalls: dict[Problem, Shortfall] = {}
 
     def watched(self, procedure: Procedure) -> Procedure:
@@ -49,6 +51,9 @@ class Diagnosis:
                     self._look_into(search)
 
             search.watchers.append(watch)
+            if due < math.inf:
+                self._repairs.append(Repair(search, procedure))
+                search.watchers.append(self._repairs[-1].watch)
             procedure(search)
 
         return run

@@ -1,0 +1,1 @@
+"""A first plan where limits, rules or vetoes leave the strategy none."""
