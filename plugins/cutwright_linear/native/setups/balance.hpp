@@ -27,15 +27,15 @@ class Balance {
       const double fault = descend();
       if (fault < least_fault) least_fault = fault, best = cuts();
       if (!fault) return;
-      if (fault < kept_fault * (1 + kHeat * random_.unit())) kept = now_, kept_fault = fault;
+      if (fault < kept_fault * (1 + kHeat * random_.unit()) - kLeastHeat * std::log(1 - random_.unit())) kept = now_, kept_fault = fault;
       do now_ = kept;
       while (!recount() && budget_.spend(200));
     }
   }
 
  private:
-  static constexpr int kMostInARun = 16, kPatience = 60, kStepsAWeighing = 12;
-  static constexpr double kHeat = 0.25, kUnmade = 3;
+  static constexpr int kMostInARun = 16, kPatience = 25, kStepsAWeighing = 12;
+  static constexpr double kHeat = 0.25, kLeastHeat = 0.03, kAnyMisfit = 0.07, kUnmade = 3;
   struct Line {
     int stock;
     i64 count, load = 0;
@@ -56,7 +56,7 @@ class Balance {
     const Stock& stock = job_.stocks[k];
     const bool keeps = stock.room - job_.kerf - load >= job_.min_remnant;
     const i64 off = std::max(load - stock.room, keeps ? 0 : stock.width - load + pieces * job_.kerf - job_.max_trim);
-    return (off > 0 && pieces ? 0.02 + off / unit_ : 0) + std::max<i64>(pieces - job_.max_pieces, 0);
+    return (off > 0 && pieces ? kAnyMisfit + off / unit_ : 0) + std::max<i64>(pieces - job_.max_pieces, 0);
   }
   double fault(const Line& line) const {
     const double off = misfit(line.stock, line.load, static_cast<i64>(line.pieces.size()));
@@ -189,7 +189,7 @@ class Balance {
     for (Line& line : now_.lines) line.weight = 1;
     State lowest = now_;
     double least = total(false);
-    for (int idle = 0, step = 1; least && idle < kPatience * (1 + (least < 1.5 * least_fault) * 6) && !budget_.spent(); ++idle, ++step) {
+    for (int idle = 0, step = 1; least && idle < kPatience * (1 + (least < 1.5 * least_fault) * 10) && !budget_.spent(); ++idle, ++step) {
       const int r = faulty();
       if (r < 0) break;
       if (!exchange(r) || !random_.below(8)) redeal(r);
