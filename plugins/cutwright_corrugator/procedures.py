@@ -115,7 +115,8 @@ def _complete(planner: Planner, each: int, family: Family, attempt: int) -> None
     if planner.missing():
         prices = planner.prices
         master = _generate(planner, width=(8 << attempt) * (family is CHAINS), rounds=40)
-        planner.offer(partition(context, planner.rates, planner.chains, master.chains, planner.changes(), _STEP / 10)[0])
+        chains, _ = partition(context, planner.rates, planner.chains, master.chains, planner.changes(), _STEP / 10)
+        planner.offer(chains)
         planner.prices = prices
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from importlib import import_module
 
 from cutwright import Rejection, hookimpl
-from cutwright.sdk import Context, Offer, Pattern, PricingRequest, Run, Strategy
+from cutwright.sdk import Context, Offer, Pattern, PricingRequest, Strategy
 from cutwright_linear.goals import DUAL_PHASE, Goals
 
 _STRATEGIES = {
@@ -41,18 +41,6 @@ def accept_pattern(pattern: Pattern, context: Context) -> Rejection | None:
     from cutwright_linear.procedures import dual_test
 
     return dual_test(pattern, context)
-
-
-@hookimpl
-def arrange_runs(runs: Sequence[Run], context: Context) -> Sequence[Run] | None:
-    if context.problem.kind.name != "linear":
-        return None
-    from cutwright_linear.sequence import resequence
-    from cutwright_linear.slitter import arrange
-
-    if context.problem.policy.costs.slitter_change:
-        runs = arrange(runs, context)
-    return resequence(runs, context) if any(term.per_change for term in context.problem.terms) else runs
 
 
 @hookimpl

@@ -39,6 +39,3 @@ class Job:
 
     def balance(self, runs: Sequence[_Cut], seed: int, cells: NDArray[np.int64], /) -> tuple[float, list[_Cut]]:
         """Runs that keep the quantities and the limits on runs, and how far they are from fitting: 0 for a plan."""
-
-    def arrange(self, runs: Sequence[_Cut], moves: int, seed: int, cells: NDArray[np.int64], /) -> list[_Cut]:
-        """The same runs in the sequence and layouts that move the fewest knives, after so many trials."""

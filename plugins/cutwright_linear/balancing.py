@@ -14,7 +14,7 @@ _MOST_CELLS = 200_000
 
 
 def rounds(context: Context, relaxation: Relaxation, job: KernelJob) -> Iterator[None]:
-    """Yield after each lap, until there is a plan. One thread goes on from the nearest miss, and the others start anew."""
+    """Yield after each lap, until there is a plan. One thread goes on from the nearest miss; the others start anew."""
     start, work = job.cuts(_rounded(context, relaxation)), _FIRST_LAP
     if not start or len(start) * context.problem.demand.high.max() > _MOST_CELLS:
         return

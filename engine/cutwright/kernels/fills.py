@@ -20,7 +20,7 @@ from attrs import frozen
 from cutwright.basics.arrays import UNLIMITED, Floats, Ints
 from cutwright.kernels import _native
 from cutwright.kernels.budget import Budget
-from cutwright.kernels.restrictions import lay_along, restriction_table
+from cutwright.kernels.restrictions import lay_along, on_counts, restriction_table
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
 from cutwright.problem.problem import Problem
@@ -91,6 +91,16 @@ def best_fills(
     complete = finished and (not found if spread else len(found) < limit)
     cleared = floor if complete else found[-1][0] / scale if finished and not spread else bound
     return Fills([(value / scale, fill) for value, fill in found], bound, complete, cleared)
+
+
+def may_hold(problem: Problem, stock: ScaledStock, caps: Ints, order: int, budget: Budget) -> bool:
+    """False if no pieces with one of this order keep the limits and the rules on counts, even as a liquid would fit."""
+    limits, table = problem.policy.limits, restriction_table(problem, stock, 0)
+    sizes = np.array([each.size for each in problem.orders], np.int64)
+    spare = UNLIMITED if problem.min_remnant or stock.source.roll else problem.max_trim
+    shape = np.array([stock.size, 0, spare, limits.max_pieces or UNLIMITED, limits.max_orders or UNLIMITED, -1, 0])
+    values, caps = np.eye(1, len(sizes), order, np.int64)[0], caps * problem.tariff(stock).allowed
+    return _native.fills(sizes, values, caps, shape, on_counts(table), [], 0.5, 1, 0, budget.cells)[1] > 0.5
 
 
 def lay_fill(problem: Problem, stock: ScaledStock, fill: Fill) -> LineLayout:

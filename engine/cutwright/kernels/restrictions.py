@@ -55,6 +55,11 @@ def restriction_table(problem: Problem, stock: ScaledStock, scale: float) -> Int
     return table
 
 
+def on_counts(table: Ints) -> Ints:
+    """The rows that do not depend on where pieces lie."""
+    return table[table[:, 0] < _STEP]
+
+
 def rule_table(problem: Problem, stock: ScaledStock, scale: float) -> Ints:
     """A simpler table, of `Tariff.restrictions` and the ban on mixing materials: limit, penalty, a tag per order.
 

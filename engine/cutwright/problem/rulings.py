@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from cutwright.basics.turns import on_host
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.line import LineLayout
 from cutwright.layouts.scaled import ScaledStock
@@ -20,7 +21,9 @@ def broken_rules(problem: Problem, stock: ScaledStock, layout: Layout, counts: M
     pieces = [(problem.order(order).source, n) for order, n in counts.items()]
     stated = problem.tariff(stock).declared
     names = {rule.name for rule, restriction in stated if breaks(problem, stock, layout, counts, restriction)}
-    return [rule for rule in problem.policy.rules if rule.name in names or rule.broken(stock.source, pieces)]
+    own = [rule for rule in problem.policy.rules if type(rule).broken is not Rule.broken and rule.name not in names]
+    names.update(rule.name for rule in own if on_host(rule.broken, stock.source, pieces))
+    return [rule for rule in problem.policy.rules if rule.name in names]
 
 
 def breaks(

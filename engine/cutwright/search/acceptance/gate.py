@@ -9,6 +9,7 @@ from typing import Any
 
 from cutwright.audit.trail import Trail
 from cutwright.basics.arrays import Floats
+from cutwright.basics.turns import on_host
 from cutwright.exchange.acceptance import Rejection
 from cutwright.exchange.context import Context
 from cutwright.layouts.layout import Layout
@@ -143,7 +144,7 @@ class Gate:
         if not self._context.vetoes:
             return False
         pieces = [(problem.order(order).source, n) for order, n in layout.counts().items()]
-        return any(rule.penalty is None and rule.broken(stock.source, pieces) for rule in problem.policy.rules)
+        return any(rule.penalty is None and on_host(rule.broken, stock.source, pieces) for rule in problem.policy.rules)
 
     def _refuse(self, stock: ScaledStock, layout: Layout, plugin: str, rejection: Rejection, *, vetoed: bool) -> None:
         key, counts = (stock.id, layout), layout.counts()

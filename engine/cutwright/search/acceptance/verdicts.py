@@ -77,8 +77,8 @@ class Verdicts:
 
     def warnings(self) -> list[str]:
         return [
-            f'plugin "{plugin}" refused a pattern that it had accepted, so the plan may hold one that it would refuse '
-            "now. A veto must answer alike each time, or give Rejection(final=False)."
+            f'plugin "{plugin}" refused a pattern that it had accepted, so its answers cannot be relied on. '
+            "A veto must answer alike each time, or give Rejection(final=False)."
             for plugin in self.fickle
         ]
 

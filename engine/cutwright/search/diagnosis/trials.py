@@ -66,15 +66,16 @@ class Shortfall:
     """Whether every plan is proved to lack something."""
 
 
-def find_shortfall(search: Search) -> Shortfall:
+def find_shortfall(search: Search, work: float = _SHORTFALL_WORK, problem: Problem | None = None) -> Shortfall:
     """Allow a shortage, at a price above that of any whole plan. A bound above that too shows that there is none."""
-    problem, policy = search.problem, search.problem.policy
+    problem = problem or search.problem
+    policy = problem.policy
     dearest, unit = _dearest_plan(problem), cost_unit(problem)
     if problem.kind.continuous:
         unit *= max(problem.min_run, *(order.length for order in problem.orders))
     price = Fraction(math.ceil(min(20 * dearest, 1e5 * unit)))
     allowing = evolve(policy, costs=evolve(policy.costs, shortage=price), search=evolve(policy.search, strategy="auto"))
-    trial = _Trial(search, evolve(problem, policy=allowing), _SHORTFALL_WORK)
+    trial = _Trial(search, evolve(problem, policy=allowing), work)
     trial.search()
     runs = tuple(trial.best or ())
     lacking = (problem.demand.low - problem.tally(runs)[0]).tolist()

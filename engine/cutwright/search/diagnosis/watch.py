@@ -5,14 +5,16 @@ The message opens with "no plan exists" only where that is proved.
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from cutwright.basics.errors import NoPlanError
+from cutwright.layouts.scaled import ScaledOrder
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.search.acceptance.verdicts import LIMITS, Refusal
+from cutwright.search.diagnosis.contradictions import hard_conditions, only_with, smallest, without_pattern
 from cutwright.search.diagnosis.obstacles import listed, named, obstacle
 from cutwright.search.diagnosis.trials import MORE_STOCK, Shortfall, all_refused, find_shortfall, remedies
 from cutwright.search.inner import Procedure
@@ -21,8 +23,9 @@ from cutwright.search.search import Search
 from cutwright.search.stopping.built_in import EFFORT_LIMIT
 from cutwright.search.stopping.control import TIME_LIMIT, Stopped
 
-_PATIENCE = 3e9
-"""The work that a search may do without any plan before it is looked into."""
+_LOOKS = (1e8, 1e8), (3e9, 4e8)
+"""After so much work without any plan, a search is looked into for so much."""
+_WORK_PER_RULE = 5e7
 _ORDERS_NAMED = 20
 _HOPELESS = "nothing left to try"
 
@@ -32,7 +35,8 @@ class Diagnosis:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._repairs: list[Repair] = []
+        self._repairs: dict[Problem, Repair] = {}
+        self._patternless: tuple[ScaledOrder, str] | None = None
         self._shortfalls: dict[Problem, Shortfall] = {}
 
     def watched(self, procedure: Procedure) -> Procedure:
@@ -42,47 +46,64 @@ class Diagnosis:
             if obstacle(search.problem):
                 raise Stopped(_HOPELESS)
             # A procedure that runs alone may well have no plan until its end, and must not be handed another's.
-            due = _PATIENCE if search.strategy in ("auto", "exact") else math.inf
+            looks = list(_LOOKS)
 
             def watch() -> None:
-                nonlocal due
-                if search.work >= due and search.best is None:
-                    due = math.inf
-                    self._look_into(search)
+                if looks and search.work >= looks[0][0] and search.best is None:
+                    self._look_into(search, looks.pop(0)[1], last=not looks)
 
-            search.watchers.append(watch)
-            if due < math.inf:
-                self._repairs.append(Repair(search, procedure))
-                search.watchers.append(self._repairs[-1].watch)
+            if search.strategy in ("auto", "exact"):
+                self._repairs[search.problem] = Repair(search, procedure)
+                search.watchers += [watch, self._repairs[search.problem].watch]
             procedure(search)
 
         return run
 
     def error(self, stop_reason: str) -> NoPlanError:
         search, problem = self._search, self._search.problem
-        if problem not in self._shortfalls and not search.control.reason:
+        if not (search.control.reason or self._patternless):
+            with suppress(Stopped):
+                self._patternless = without_pattern(search)
+        if not (search.control.reason or any(shortfall.certain for shortfall in self._shortfalls.values())):
             self._shortfalls[problem] = find_shortfall(search)
+        self._take_repairs()
         found = [self._shortfalls[problem]] if problem in self._shortfalls else list(self._shortfalls.values())
         lacks = {order: n for shortfall in found for order, n in shortfall.lacks.items()}
         cause = obstacle(problem)
+        if self._patternless:
+            order, cause = self._patternless
+            lacks.setdefault(order.id, problem.demand.low.item(order.index))
         certain = cause is not None or any(shortfall.certain for shortfall in self._shortfalls.values())
         helps = list(remedies(search)) if lacks else []
         if certain:
             cause = cause or ("there is too little stock" if helps == [MORE_STOCK] else None)
             lines = [f"no plan exists: {cause}." if cause else "no plan exists that makes every order."]
+            lines += _contradiction(search) if cause is None else []
         else:
             lines = [_not_found(search, stop_reason)]
         if lacks:
             lines += ["The best partial plan found leaves these orders short:", *_lacking(search, lacks)]
             lines += _used_up(problem, [run for shortfall in found for run in shortfall.runs])
-        lines += _vetoes(search.gate.verdicts.refusals)
+        lines += [*_vetoes(search.gate.verdicts.refusals), *_odd_vetoes(search)]
         lines += [f"A plan exists {advice}." for advice in helps]
         lines.append("To plan what can be made and list the rest, set costs.shortage to a price per missing piece.")
         return NoPlanError("\n".join(lines), proved=certain, orders=lacks)
 
-    def _look_into(self, search: Search) -> None:
+    def _take_repairs(self) -> None:
+        """A repair's partial plan may lack less than a trial's."""
+        for problem, repair in self._repairs.items():
+            if repair.partial is not None:
+                short = zip(problem.orders, repair.lacks(repair.partial).tolist(), strict=True)
+                lacks, known = {order.id: n for order, n in short if n}, self._shortfalls.get(problem)
+                if known is None or sum(lacks.values()) < sum(known.lacks.values()):
+                    self._shortfalls[problem] = Shortfall(tuple(repair.partial), lacks, bool(known and known.certain))
+
+    def _look_into(self, search: Search, work: float, *, last: bool) -> None:
         problem = search.problem
-        shortfall = self._shortfalls[problem] = find_shortfall(search)
+        self._patternless = without_pattern(search)
+        if self._patternless:
+            raise Stopped(_HOPELESS)
+        shortfall = self._shortfalls[problem] = find_shortfall(search, work)
         search.note("shortfall_found", lacks=shortfall.lacks, certain=shortfall.certain)
         if not shortfall.lacks:
             with search.phase("first plan"):
@@ -91,11 +112,33 @@ class Diagnosis:
                 search.submit([Run(pattern, count) for pattern, count in again if pattern])
         elif shortfall.certain:
             raise Stopped(_HOPELESS)
-        elif search.vetoes and problem.kind.name == "linear":
+        elif last and search.vetoes and problem.kind.name == "linear":
             starved = _without_pattern(search, shortfall.lacks)[:3]
             if any(all_refused(search, order) for order in starved):
                 raise Stopped(_HOPELESS)
         search.check()
+
+
+def _contradiction(search: Search) -> list[str]:
+    """Where no plan exists, a smallest set of the rules and limits with which that is proved."""
+    problem = search.problem
+    if search.control.reason or not any(rule.penalty is None for rule in problem.policy.rules):
+        return []
+    least = smallest(
+        hard_conditions(problem), lambda kept: find_shortfall(search, _WORK_PER_RULE, only_with(problem, kept)).certain
+    )
+    return [f"That is so with no rule or limit on a pattern but {' and '.join(least)}."] if least else []
+
+
+def _odd_vetoes(search: Search) -> Iterator[str]:
+    verdicts, elapsed = search.gate.verdicts, search.control.clock.elapsed
+    for plugin, seconds in verdicts.seconds.items():
+        if seconds > elapsed / 2:
+            yield (
+                f'Plugin "{plugin}" took {seconds:.1f} of the {elapsed:.1f} seconds for its answers. '
+                "Make its accept_pattern faster, or have its Rejection give restrictions."
+            )
+    yield from (f"The {warning}" for warning in verdicts.warnings())
 
 
 def _not_found(search: Search, stop_reason: str) -> str:

@@ -68,6 +68,11 @@ class Pricing:
         """What the pricers offer, before the gate has seen it."""
         return [layout for _, offer in self._offers(request) for layout in offer.layouts]
 
+    def bound(self, request: PricingRequest) -> float:
+        """The most that a pattern could be worth, vetoes aside, or inf if no pricer can tell."""
+        bounds = [bound for pricer, offer in self._offers(request) for bound in _checked_bound(pricer, offer)]
+        return min(bounds, default=math.inf)
+
     def _offers(self, request: PricingRequest) -> Iterator[tuple[Implementation, Offer]]:
         self._context.spend(20_000)
         for pricer in self._pricers:

@@ -59,7 +59,7 @@ class Repair:
     def lacks(self, runs: Sequence[Run]) -> Ints:
         """By order index."""
         problem = self._search.problem
-        return np.maximum(problem.demand.low - problem.tally(runs)[0], 0)
+        return problem.demand.less(*problem.tally(runs)).low
 
     def _step(self) -> None:
         search, self._steps = self._search, self._steps + 1
@@ -80,7 +80,10 @@ class Repair:
     def _elastic(self, problem: Problem) -> Problem:
         """A policy has one price of shortage, so pieces of the cheaper orders pay the difference when they are made."""
         dearest = Fraction(float(self._prices[problem.demand.low > 0].max(initial=0)) + self._changes())
-        rebates = {order.id: max(dearest - Fraction(price + self._changes()), Fraction(0)) for order, price in zip(problem.orders, self._prices.tolist(), strict=True)}
+        rebates = {
+            order.id: max(dearest - Fraction(price + self._changes()), Fraction(0))
+            for order, price in zip(problem.orders, self._prices.tolist(), strict=True)
+        }
         term = CostTerm("repair", per_piece=lambda _, order: rebates[order.id])
         policy = evolve(problem.policy, costs=evolve(problem.policy.costs, shortage=dearest))
         return evolve(problem, policy=policy, terms=(*problem.terms, term))

@@ -59,13 +59,6 @@ std::pair<double, Rows> balance(const Job& job, const Rows& rows, i64 seed, cons
   return {search.least_fault, to_rows(search.best)};
 }
 
-Rows arrange(const Job& job, const Rows& rows, i64 moves, i64 seed, const Cells& cells) {
-  Budget budget(cells);
-  Search search(job, to_cuts(rows), 0, seed, budget);
-  search.arrange(moves);
-  return to_rows(search.best);
-}
-
 }  // namespace
 
 NB_MODULE(_setups, module) {
@@ -74,8 +67,7 @@ NB_MODULE(_setups, module) {
       .def(nb::new_(&make_job))
       .def("learn", [](Job& job, int k, const Pieces& pieces, double cost) { job.known[{k, Job::sorted(pieces)}] = cost; })
       .def("improve", &improve, Unlocked())
-      .def("balance", &balance, Unlocked())
-      .def("arrange", &arrange, Unlocked());
+      .def("balance", &balance, Unlocked());
 }
 
 }  // namespace cutwright

@@ -29,11 +29,6 @@ class Search {
     for (const Cut& cut : plan) hole_.add(cut, 1);
   }
 
-  // Keep the patterns, and change only their sequence and layouts.
-  void arrange(i64 moves) {
-    while (moves-- > 0 && plan.size() && budget_.spend(1)) rearrange();
-  }
-
   // Stop after `changes` new fillings, or once the cost is down to `floor`.
   void improve(i64 changes, double floor) {
     i64 spent[3] = {};
