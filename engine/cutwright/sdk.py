@@ -45,6 +45,7 @@ from cutwright.search.master.rows import Column
 from cutwright.search.rounding.built_in import round_down_and_finish
 from cutwright.search.rounding.diving import dive
 from cutwright.search.rounding.sequential import finish_sequentially, most_cuts
+from cutwright.search.turns import in_turns
 
 __all__ = [
     "UNLIMITED", "Apart", "AtMost", "Budget", "Carryover", "Choice", "Column", "Context", "CostTerm", "Demand", "Fills",
@@ -52,6 +53,6 @@ __all__ = [
     "MipResult", "Needs", "NotBeside", "Offer", "Order", "Pattern", "Policy", "Position", "Priced", "PricingRequest",
     "Problem", "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector",
     "SheetLayout", "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Unturned", "Within", "best_fills",
-    "choose_runs", "dive", "finish_sequentially", "knives_moved", "lay_along", "lay_fill", "most_cuts", "plan_cost",
-    "priced_bound", "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
+    "choose_runs", "dive", "finish_sequentially", "in_turns", "knives_moved", "lay_along", "lay_fill", "most_cuts",
+    "plan_cost", "priced_bound", "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
 ]  # fmt: skip

@@ -98,11 +98,9 @@ class Candidates:
                 padded = [n for lane in [*lanes, (-1, 0), (-1, 0)][:3] for n in lane]
                 self._judged(self._add((stock.index, *padded), pattern.cost), pattern)
 
-    def pattern(self, setup: int, first: LaneLayout | None = None) -> Pattern | None:
-        """Take a setup through the gate, with its lanes as in `first` if that is accepted and costs no more."""
+    def pattern(self, setup: int) -> Pattern | None:
+        """Take a setup through the gate, with its lanes in any sequence that is accepted."""
         stock = self._context.problem.stocks[self.stock(setup)]
-        if first and (pattern := self._context.admit(stock, first)) and pattern.cost <= self._penalty[setup] + 1e-9:
-            return pattern
         admitted = filter(None, (self._context.admit(stock, layout) for layout in self.layouts(setup)))
         pattern = next(admitted, None)
         if pattern and pattern.cost > self._penalty[setup] + 1e-9:

@@ -134,7 +134,7 @@ def _generate(planner: Planner, width: int, rounds: int) -> Master:
         added = master.add(_price(planner, width, -1e-3 * rates.unit, 100 * len(planner.orders), each=4))
         if not added and master.settled:
             break
-    if context.customised and master.solve():
+    if context.site_proposes and master.solve():
         context.round(_relaxation(planner, master))
     return master
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cutwright.sdk import UNLIMITED, Context, Problem, Relaxation, round_down_and_finish
+from cutwright.sdk import UNLIMITED, Context, Problem, Relaxation, in_turns, round_down_and_finish
 from cutwright_linear import fewest, listing
 from cutwright_linear.first import first_plan
 from cutwright_linear.packing import is_packing
@@ -97,12 +97,5 @@ def _roundings(context: Context, relaxation: Relaxation) -> Iterator[None]:
 
 
 def _take_turns(context: Context, searches: list[Iterator[None]]) -> None:
-    """Always advance the search that has had the least work so far."""
-    spent = dict.fromkeys(searches, 0.0)
-    while spent:
-        search, before = min(spent, key=spent.__getitem__), context.work
-        context.check()
-        if next(search, True):
-            del spent[search]
-        else:
-            spent[search] += context.work - before
+    for _ in in_turns(context, [(search, 1, 0) for search in searches]):
+        pass

@@ -16,7 +16,9 @@ def test_tight_limits_on_runs_still_give_a_plan(seed):
     assert min(run["count"] for run in plan.runs) >= 5
 
 
-def test_repair_gives_a_plan_to_a_strategy_that_finds_none(tmp_path):
+def test_repair_gives_a_plan_to_a_strategy_that_finds_none(tmp_path, monkeypatch):
+    monkeypatch.setattr("cutwright.search.diagnosis.watch._LOOKS", ())  # a trial of the diagnosis would find one too
+
     def helpless(context):
         if context.problem.terms:  # only the repair adds one
             context.round(context.relax())

@@ -99,13 +99,15 @@ def test_stated_restrictions_are_obeyed_as_rules_and_give_a_proof():
     job, asked = mill(), []
     groups = [[f"o{i}" for i in range(c, 16, 3)] for c in range(3)]
 
-    def one_customer(pattern):
-        asked.append(sdk.Apart(groups).broken(pattern.counts))
-        return Rejection("mixed", restrictions=[sdk.Apart(groups)]) if asked[-1] else None
+    def one_customer(pattern, context):
+        mixed = sdk.Apart(groups).broken(pattern.counts)
+        if context.problem.learned:
+            asked.append(mixed)
+        return Rejection("mixed", restrictions=[sdk.Apart(groups)]) if mixed else None
 
     plan, declared = solve(job, veto(one_customer)), solve(ruled(job, {"distinct": "customer", "at_most": 1}))
     assert (plan.objective, plan.status) == (declared.objective, "optimal")
-    assert not any(asked[-20:])
+    assert set(asked) == {False}
 
 
 @pytest.mark.parametrize(
