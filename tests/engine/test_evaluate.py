@@ -98,7 +98,9 @@ def test_a_sheet_that_no_saw_can_cut_is_still_costed_and_drawn():
     }
     places = [(0, 0, False), (20, 0, True), (30, 20, False), (0, 30, True)]
     pinwheel = [{"order": "a", "x": x, "y": y, "rotated": turned} for x, y, turned in places]
-    plan = evaluate({"stock": "s", "count": 1, "pieces": pinwheel}, book=book)
+    plan = evaluate(
+        {"stock": "s", "count": 1, "pieces": pinwheel}, book=book, costs={"cut": 0.1}, sheet={"min_waste": 2}
+    )
     assert (found(plan), plan.cost["total"]) == ([("layout", "runs[0]")], 1)
     assert "Breach: run 1: a saw cannot cut it" in render_plan(plan, ".html").decode()
 

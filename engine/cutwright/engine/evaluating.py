@@ -17,6 +17,7 @@ from cutwright.engine.vetoes import idle_search
 from cutwright.exchange.acceptance import Rejection
 from cutwright.model.doubts import doubt_warnings
 from cutwright.model.plan import Plan
+from cutwright.policy.sections import Policy
 from cutwright.preparation.prepared import Prepared
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
@@ -41,7 +42,7 @@ def evaluate_prepared(prepared: Prepared, plan: Mapping[str, Any], notes: Sequen
     costed, warnings = problem, [*notes, *problem.policy.warnings]
     warnings += doubt_warnings(problem.job.doubts, [run.layout.counts() for run in given])
     if not all(sound) and problem.kind.name == "sheet" and problem.policy.sheet.cuts == "guillotine":
-        costed = evolve(problem, policy=evolve(problem.policy, sheet=evolve(problem.policy.sheet, cuts="free")))
+        costed = evolve(problem, policy=_without_saw(problem.policy))
         warnings.append("A sheet cannot be cut as it is laid out, so the plan lists no cuts, and charges for none.")
     names = Verdicts()
     runs = [
@@ -62,6 +63,12 @@ def evaluate_prepared(prepared: Prepared, plan: Mapping[str, Any], notes: Sequen
     if problem is not prepared.problem:
         document["previous"] = [{"stock": each["stock"], "counts": dict(each["counts"])} for each in plan["previous"]]
     return Plan(problem.job, document)
+
+
+def _without_saw(policy: Policy) -> Policy:
+    """The policy without all that needs a list of cuts."""
+    sheet = evolve(policy.sheet, cuts="free", min_waste=None, max_crosscut=None, min_strip=None, max_strip=None)
+    return evolve(policy, sheet=sheet, costs=evolve(policy.costs, cycle=None, cut=None, cut_length=None))
 
 
 def locked_count(plan: Mapping[str, Any]) -> int:
