@@ -33,7 +33,7 @@ class Fills:
     """What the knapsack found."""
 
     found: Sequence[tuple[float, Fill]]
-    """Best first: each pattern's value and its (order index, pieces) pairs, widest order first."""
+    """Best first: each pattern's value and its (order index, pieces) pairs, as a rule widest order first."""
     bound: float
     """No pattern within the caps is worth more than this, which is at least the floor."""
     complete: bool

@@ -33,12 +33,18 @@ class FillSearch {
       : items_(std::move(items)), shape_(shape), rules_(rules), arranger_(rules, widths, shape.room), budget_(budget), n_(items_.size()) {
     for (Fill fill : refused) std::sort(fill.begin(), fill.end()), refused_.insert(fill);
     std::stable_sort(items_.begin(), items_.end(), [](const FillItem& a, const FillItem& b) { return a.width > b.width; });
+    if (n_) shape_.max_pieces = std::min(shape_.max_pieces, shape_.room / items_.back().width);
+    // Where a hard step bears on every piece, they can be laid if and only if no gap between their sorted tags exceeds it.
+    for (const Restriction& rule : rules.placing)
+      if (rule.sort == Restriction::kStep && rule.penalty == kForbidden &&
+          std::all_of(items_.begin(), items_.end(), [&](const FillItem& item) { return rule.tags[item.id]; }))
+        step_ = &rule;
+    if (step_) std::stable_sort(items_.begin(), items_.end(), [&](auto& a, auto& b) { return step_->tags[a.id] > step_->tags[b.id]; });
     top_value_.assign(n_ + 1, 0), top_density_.assign(n_ + 1, 0), uses_.assign(n_, 0);
     for (i64 j = n_ - 1; j >= 0; --j) {
       top_value_[j] = std::max<double>(top_value_[j + 1], items_[j].value);
       top_density_[j] = std::max(top_density_[j + 1], (1 + 1e-12) * items_[j].value / items_[j].width);
     }
-    if (n_) shape_.max_pieces = std::min(shape_.max_pieces, shape_.room / items_.back().width);
   }
 
   // Find the `limit` best fills worth more than `floor`. False if the budget ran out first.
@@ -104,11 +110,12 @@ class FillSearch {
   // Try each item from `first` to before `last` as the next one in the fill.
   void extend(i64 first, i64 last, i64 room, i64 pieces, double value) {
     const auto too_wide = [&](const FillItem& item) { return item.width > room; };
-    i64 j = std::partition_point(items_.begin() + first, items_.begin() + last, too_wide) - items_.begin(), work = 20;
+    i64 j = step_ ? first : std::partition_point(items_.begin() + first, items_.begin() + last, too_wide) - items_.begin(), work = 20;
     const i64 left = shape_.max_pieces - pieces, depth = fill_.size();
     for (; j < last && value + promise(j, room, left) > floor_ && !stopped(); ++j, work += 3) {
-      if (uses_[j] >= spread_) continue;
       const FillItem& item = items_[j];
+      if (step_ && depth && step_->bars_neighbours(named_.back().first, item.id)) break;
+      if (uses_[j] >= spread_ || item.width > room) continue;
       for (i64 k = item.cap == 1 ? 1 : std::min({item.cap, left, room / item.width}); k > 0; --k, work += 3) {
         const i64 rest = room - k * item.width;
         const bool full = k == left || depth + 1 == shape_.max_orders;
@@ -158,6 +165,7 @@ class FillSearch {
   FillShape shape_;
   const Rules& rules_;
   Arranger arranger_;
+  const Restriction* step_ = nullptr;  // if set, the items are sorted by its tags and not by width
   Budget& budget_;
   i64 n_, give_up_ = 0, spread_ = INT64_MAX;
   std::set<Fill> refused_;
