@@ -53,7 +53,9 @@ def test_a_shipped_policy_is_valid(name):
 def test_an_example_and_its_plan_are_valid(tmp_path, name):
     job = cutwright.load_job(EXAMPLES / name)
     plan = cutwright.solve(job, overrides=QUICK, audit=tmp_path / "trail.jsonl").to_dict()
-    assert errors(schema("job"), yaml.safe_load((EXAMPLES / name).read_bytes())) == []
+    assert (
+        errors(schema("job"), json.loads(json.dumps(yaml.safe_load((EXAMPLES / name).read_bytes()), default=str))) == []
+    )
     assert errors(schema("job"), job.to_dict()) == []
     assert errors(schema("policy"), plan["policy"]) == []
     assert errors(closed(schema("plan")), plan) == []
