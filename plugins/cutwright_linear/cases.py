@@ -39,15 +39,19 @@ class _Box:
     most: Ints
 
 
-def rounds(context: Context, relaxation: Relaxation) -> Iterator[None]:
-    """Yield after each step, until no more can be proved. A later call goes on where an earlier one stopped."""
+def rounds(context: Context, relaxation: Relaxation, work: float = math.inf) -> Iterator[None]:
+    """Yield after each step, for about so much work or until no more can be proved. A later call goes on from there."""
     if context.best is None:
         return
     if _Cases not in context.memory:
         suits = relaxation.feasible and relaxation.bound is not None and _suits(context.problem)
         context.memory[_Cases] = _Cases(context).steps() if suits else iter(())
     steps = context.memory[_Cases]
-    while next(steps, True) is None:
+    while work > 0:
+        before = context.work
+        if next(steps, True):
+            return
+        work -= context.work - before
         yield
 
 

@@ -31,6 +31,8 @@ from cutwright_linear.gating import through_the_gate
 _LISTING_WORK = 3e8
 _LEEWAY = 1e-6
 """The list reaches this share further than the gap, for the LP's tolerance."""
+_CASES_SHARE = 4
+"""The work that the search case by case gets for each unit of the model's. Either may be much the quicker."""
 _FEW = 500
 _FEW_FLAWED = 20
 """Flawed stocks cannot be listed. With more of them the model proves nothing, and is the whole pool."""
@@ -42,25 +44,27 @@ def rounds(context: Context, relaxation: Relaxation) -> Iterator[None]:
         return
     limit, work, last = 600, 1e8, None
     while True:
-        yield from cases.rounds(context, relaxation)
         with context.phase("pattern model"):
             settled, solved = _attempt(context, relaxation, limit, work)
         if settled or (solved is not None and solved == last):
-            return
+            break
         yield
+        yield from cases.rounds(context, relaxation, _CASES_SHARE * work)
         limit, work, last = min(3 * limit, 200_000), 3 * work, solved
+    yield from cases.rounds(context, relaxation)
 
 
 def whole_rounds(context: Context, relaxation: Relaxation) -> Iterator[None]:
     """Like `rounds`, but only if the useful patterns are so few that the model may prove a plan the best."""
     work = 5e7
     while True:
-        yield from cases.rounds(context, relaxation)
         with context.phase("pattern model"):
             if _attempt(context, relaxation, _FEW, work, whole_only=True)[0]:
-                return
+                break
         yield
+        yield from cases.rounds(context, relaxation, _CASES_SHARE * work)
         work *= 4
+    yield from cases.rounds(context, relaxation)
 
 
 def has_switches(problem: Problem) -> bool:
