@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from cutwright.sdk import UNLIMITED, Context
+from cutwright.sdk import UNLIMITED, Context, in_turns
 from cutwright_sheet.bounds import programme
 from cutwright_sheet.geometry.kernel_job import stretches
 from cutwright_sheet.planning import listing, quantities, ruin_recreate, single
@@ -106,7 +106,7 @@ def _solve(context: Context, searches: Callable[[Context], Iterator[_Search]]) -
             plans.start()
         programme.by_counting(context)
         due = 10 * polish
-        for _ in _in_turns(context, list(searches(context))):
+        for _ in in_turns(context, list(searches(context))):
             # The clock may end the search at any moment, so the best plan is polished on the way.
             if context.work >= due:
                 plans.polish(polish)
@@ -137,16 +137,3 @@ def _price_scarce_stock(context: Context) -> None:
     if scarce and len(problem.orders) * len(problem.stocks) <= _MOST_PRICED and problem.policy.search.time_limit >= 2:
         with context.phase("column generation"):
             context.master.solve(rounds=25, thorough=False)
-
-
-def _in_turns(context: Context, searches: list[_Search]) -> Iterator[None]:
-    """Always advance the search that is farthest behind its share."""
-    spent = {search: search.wait for search in searches}
-    while spent:
-        search, before = min(spent, key=spent.__getitem__), context.work
-        context.check()
-        if next(search.steps, True):
-            del spent[search]
-        else:
-            spent[search] += (context.work - before) / search.share
-        yield

@@ -28,6 +28,6 @@ if __name__ == "__main__":
         ratio, busy = (time.perf_counter() - began) / LIMIT, (time.process_time() - computing) / LIMIT
         pieces = sum(len(run["pieces"]) for run in plan["runs"])
         print(
-            f"{name:<11} {ratio:5.2f} times the limit ({busy:.2f} on a CPU), {pieces:,} pieces, cost {plan['objective']:.0f}",
+            f"{name:<11} {ratio:.2f} of the limit ({busy:.2f} on a CPU), {pieces:,} pieces, {plan['objective']:.0f}",
             flush=True,
         )

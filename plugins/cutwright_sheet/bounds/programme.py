@@ -143,7 +143,7 @@ class _Programme:
             self._add_row(stock.index, 0, *kept)
 
     def tighten(self) -> list[tuple[int, int]] | None:
-        """Prove the LP's bound, and return the stock and the measure of the rows that matter. None if it has no solution."""
+        """Prove the LP's bound, and return the rows that matter, by stock and measure. None if it has no solution."""
         lp, entries = self._model, 0
         rows: list[tuple[int, int]] = []
         assert isinstance(lp, Lp)

@@ -108,6 +108,7 @@ class Spaces {
       if (!front.saw.reaches(stage) || (front.saw.exact(stage) && size[b] != space.size[b])) continue;
       if (axis != space.axis && (size[0] == space.size[0] || size[1] == space.size[1]) && !front.saw.stages) continue;
       const auto [beyond, beside] = parts(space, size, axis);
+      if (front.saw.limited() && !within_limits(front.saw, space, size, axis)) continue;
       visit(axis, front.prospects(beyond.size[0], beyond.size[1]) +
                       (front.saw.reaches(beside.stage) ? front.prospects(beside.size[0], beside.size[1]) : area(beside.size)));
     }
@@ -137,6 +138,14 @@ class Spaces {
     Pair lo, size;
     int stage, axis;  // of the cuts that part it next, unless a stage is passed over
   };
+
+  // No stage is passed over, so that each part is just as wide as its first piece, and the cuts are the ones foreseen.
+  static bool within_limits(const Saw& saw, const Space& space, Pair size, int axis) {
+    for (int a : {0, 1})
+      if (const int gap = space.size[a] - size[a]; gap > saw.kerf && gap < saw.min_waste) return false;
+    const auto over = [&](int most) { return most && size[axis] > most; };
+    return axis == space.axis && (space.stage > 1 || !(size[axis] < saw.min_strip || over(saw.max_strip) || over(saw.max_crosscut)));
+  }
 
   static std::pair<Space, Space> parts(const Space& space, Pair size, int axis) {
     const int stage = space.stage + (axis != space.axis), b = 1 - axis;

@@ -7,7 +7,7 @@
 
 namespace cutwright {
 
-constexpr double kPiecesOnOneRun = 600;
+constexpr double kPiecesOnOneRun = 600, kPiecesForABeam = 200;
 
 // Fill the plan's last run with the orders in turn, up to `limit(order)` pieces made.
 template <class Limit>
@@ -64,22 +64,30 @@ inline i64 long_run(const Plan& plan, const vector<int>& needed, int stock) {
   return std::max(job.min_run, count - count % job.run_multiple);
 }
 
-// Fill the plan's last run from each order's share, by beam search: piece by piece, a crowded sheet comes out ragged.
-inline void take_shares(Plan& plan, const vector<int>& needed) {
+// Fill the plan's last run from each order's share, by beam search: piece by piece, a sheet of hundreds comes out
+// ragged, and takes long if each must be tried against flaws or the saw's limits. False if that is not needed, or fails.
+inline bool take_shares(Plan& plan, const vector<int>& needed) {
+  const SheetJob& job = plan.job;
   Run& run = plan.runs.back();
   const Stock& stock = *run.sheet.stock;
-  Tally shares;
-  double room = 2 * area(stock.size);
+  if (!stock.fixed.empty() || !(job.crowded || job.fussy() || !stock.flaws.empty())) return false;
   for (int order : needed) {
-    const Order& o = plan.job.orders[order];
-    const double share = std::min(double((o.level[0] - plan.made[order]) / run.count), room / area(o.size));
-    if (share < 1 || stock.piece[order] == kNever || !plan.fits(order, stock.size)) continue;
-    shares.push_back({order, int(share)}), room -= share * area(o.size);
+    const Order& o = job.orders[order];
+    if (stock.piece[order] == kNever || !plan.fits(order, stock.size)) continue;
+    while (plan.made[order] + run.count <= o.level[0] && run.covered < 2 * area(stock.size) && plan.penalty(run, order) <= 0)
+      plan.note(run, order, 1);
   }
-  const vector<Box> pieces = Restocker().fill_one(plan, run.stock, shares);
-  if (pieces.empty()) return;
+  const Tally shares = run.tally;
+  const bool many = job.crowded || run.pieces * std::min(1.0, area(stock.size) / run.covered) > kPiecesForABeam;
+  for (auto [order, n] : shares) plan.note(run, order, -n);
+  vector<Box> pieces = many ? Restocker().fill_one(plan, run.stock, shares) : vector<Box>{};
+  pieces.erase(std::remove_if(pieces.begin(), pieces.end(), [&](const Box& box) { return run.sheet.spoilt(box); }), pieces.end());
+  if (pieces.empty()) return false;
+  const Sheet blank = run.sheet;
   run.sheet.adopt(pieces);
+  if (job.fussy() && run.sheet.sawing() == kNever) return run.sheet = blank, false;
   for (const Box& piece : pieces) plan.note(run, piece.tag, 1);
+  return true;
 }
 
 // Add runs until the least quantities are made and no further sheet pays, or nothing more fits.
@@ -112,8 +120,8 @@ inline void complete(Plan& plan) {
         double covered = -run.covered;
         for (auto [order, n] : run.tally)
           covered += size(order) * double(std::clamp<i64>(low(order) - plan.made[order] + n * run.count, 0, n));
-        if (job.crowded && !stretches) take_shares(plan, needed);
-        stretches ? fill_to_length(plan, needed, low) : fill(plan, needed, true, low);
+        if (stretches) fill_to_length(plan, needed, low);
+        else if (!take_shares(plan, needed)) fill(plan, needed, true, low);
         covered += run.covered;
         // A stock that takes the most awkward piece left goes first, while there is still a choice of stocks.
         const bool awkward = !needed.empty() && held(run.tally, needed[0]);

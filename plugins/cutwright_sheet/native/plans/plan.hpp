@@ -7,6 +7,7 @@ namespace cutwright {
 
 constexpr i64 kWorkPerStep = 2;
 constexpr double kUsualPieces = 60;  // on a sheet that is cut to length
+constexpr int kManyPieces = 60, kTrialsAmongMany = 8;  // on one sheet, where each trial insertion is dear
 constexpr double kBlink = 0.02;  // the share of places that a noisy search overlooks
 
 inline int held(const Tally& tally, int order) {
@@ -183,7 +184,7 @@ class Plan {
     const double kept = remnants(run, taken, least_used), charge = penalties(run);
     double each = stock.price(taken) - stock.remnant * kept, good = kept, sawing = 0;
     for (auto [order, n] : run.tally) each += n * stock.piece[order], good += n * net_area(order);
-    if (job.saw.costed()) sawing = run.sheet.sawing(), spend(30 + 45 * run.pieces);
+    if (job.saw.costed() || (run.sheet.loose && job.fussy())) sawing = run.sheet.sawing(), spend(30 + 45 * run.pieces);
     if (charge == kNever || sawing == kNever)
       run.fault = 0.5, sawing = 0;
     else
@@ -207,7 +208,6 @@ class Plan {
     open(run, stock, count, false, job.stocks[stock].size[1]);
     run.sheet.adopt(pieces);
     if (job.stocks[stock].stretches()) run.sheet.refit(job.stocks[stock], run.sheet.taken());
-    if (run.sheet.loose && job.saw.guillotine) run.sheet.slots.clear();  // its flaws defeat the tree
     for (const Box& piece : pieces) note(run, piece.tag, 1);
     assess(run);
     return run;
@@ -222,6 +222,7 @@ class Plan {
     for (int way = 0; way < ways; ++way) {
       const Pair size{o.size[way], o.size[1 - way]};
       if (!within(size, sheet.widest)) continue;
+      int trials = runs[index].pieces < kManyPieces ? kDefect : kTrialsAmongMany;
       for (const Slot& slot : sheet.slots) {
         if (!within(size, slot.room)) continue;
         const int along = slot.axis, across = 1 - along, step = slot.at[across] - size[across];
@@ -233,6 +234,7 @@ class Plan {
         spend(8);
         if (score >= best.score || (noise > 0 && random.unit() < kBlink)) continue;
         if (!sheet.stock->flaws.empty() || job.fussy()) {
+          if (!trials--) break;
           trial = sheet;
           const bool clear = trial.insert(slot, order, size);
           spend(60 + trial.work());
@@ -253,9 +255,15 @@ class Plan {
   void put(const Place& place, int order, i64 most) {
     Run& run = runs[place.run];
     int copies = 1;
-    if (run.pieces >= 60 && !run.sheet.loose && run.sheet.stock->flaws.empty() && !job.fussy()) {
-      const int row = int(std::clamp<i64>(most, 1, place.slot.room[place.slot.axis] / place.size[place.slot.axis]));
+    if (run.pieces >= kManyPieces && !run.sheet.loose) {
+      int row = int(std::clamp<i64>(most, 1, place.slot.room[place.slot.axis] / place.size[place.slot.axis]));
+      const bool tried = !run.sheet.stock->flaws.empty() || job.fussy();
+      for (; tried && row > 1; row = row * 2 / 3) {
+        trial = run.sheet, spend(60 + trial.work());
+        if (trial.insert(place.slot, order, place.size, row)) break;
+      }
       for (note(run, order, 1); copies < row && penalty(run, order) <= 0; ++copies) note(run, order, 1);
+      if (tried && copies > 1 && copies < row) note(run, order, 1 - copies), copies = 1;
     } else {
       note(run, order, 1);
     }

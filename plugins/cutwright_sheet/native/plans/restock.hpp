@@ -37,9 +37,9 @@ class Restocker {
     return true;
   }
 
-  // One sheet of as many of these pieces as fit, in few stages. Empty if the job does not suit.
+  // One sheet of as many of these pieces as fit, in few stages. It heeds neither rules nor flaws.
   vector<Box> fill_one(Plan& plan, int stock, const Tally& pieces) {
-    if (!suits(plan) || pieces.empty()) return {};
+    if (pieces.empty()) return {};
     gather(plan, pieces);
     Saw saw = plan.job.saw;
     if (!saw.stages || saw.stages > kFewStages) saw.stages = kFewStages, saw.trimming = true;
@@ -54,7 +54,7 @@ class Restocker {
 
   static bool suits(const Plan& plan) {
     const auto marred = [](const Stock& stock) { return !stock.flaws.empty(); };
-    return !plan.restricted && !plan.job.fussy() && std::none_of(plan.job.stocks.begin(), plan.job.stocks.end(), marred);
+    return !plan.restricted && !(plan.job.sets && plan.job.fussy()) && std::none_of(plan.job.stocks.begin(), plan.job.stocks.end(), marred);
   }
 
   vector<vector<Box>> by_sheet(const vector<Laid>& laid, size_t count) const {

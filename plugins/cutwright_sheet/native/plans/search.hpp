@@ -13,6 +13,7 @@ namespace cutwright {
 constexpr int kWholeSheets = 40, kWindowRuns = 12, kWindowPieces = 60;
 constexpr i64 kShortestEpisode = 700'000, kLongestEpisode = 8'000'000;  // on a window
 constexpr int kRuinedSheets = 3, kBites = 4, kLargestBite = 7;          // the most in one step
+constexpr int kVastStep = 300;
 constexpr int kStockOdds = 6;  // one ruined sheet in so many is tried on another stock
 constexpr int kCrowd = 150;  // pieces on a loose sheet, whose upkeep is quadratic
 constexpr double kSqueezeHeat = 0.02, kDescentHeat = 0.3, kPolishHeat = 0.05;  // in mean pieces
@@ -474,9 +475,11 @@ class Search : public Plan {
     std::sort(queue.begin(), queue.end());
     if (queue.size() > 1 && random.unit() < 0.3) std::swap(queue[0], queue[random.below(int(queue.size()))]);
     const bool strict = random.below(2), hopeful = !random.below(4);
+    int placed = 0;  // a step is finished whatever the budget, unless it is a vast one
     for (auto [key, order] : queue) {
       // Stopping short of an optional order's quantity leaves room for mixes that no greedy order would find.
-      while (made[order] < (squeezing ? need[order] : wanted[order]) && place(order, strict, hopeful))
+      while (made[order] < (squeezing ? need[order] : wanted[order]) && (++placed < kVastStep || !budget.spent()) &&
+             place(order, strict, hopeful))
         if (made[order] >= std::max(need[order], job.orders[order].level[0]) && !random.below(6)) break;
     }
   }

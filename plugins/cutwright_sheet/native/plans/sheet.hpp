@@ -151,14 +151,15 @@ class Sheet {
       remove_if([&, at = 0](int order) mutable { return !within(boxes[at++].hi, room) && (freed(order), true); });
     }
     stock = &other, size = room;
-    const auto spoilt = [&](const Box& box) {
-      const auto hit = [&](const Box& flaw) { return spoils(flaw, box.tag) && flaw.meets(box); };
-      return std::any_of(other.flaws.begin(), other.flaws.end(), hit);
-    };
     if (loose) remove_if([&, at = 0](int order) mutable { return spoilt(boxes[at++]) && (freed(order), true); });
   }
 
-  // The same, where all the pieces fit. False if the saw's limits or the flaws are then in the way.
+  bool spoilt(const Box& piece) const {
+    const auto hit = [&](const Box& flaw) { return spoils(flaw, piece.tag) && flaw.meets(piece); };
+    return std::any_of(stock->flaws.begin(), stock->flaws.end(), hit);
+  }
+
+  // Like `resize`, where all the pieces fit. False if the saw's limits or the flaws are then in the way.
   bool refit(const Stock& other, int length) {
     stock = &other, size = {other.size[0], length};
     return refresh();
@@ -228,6 +229,7 @@ class Sheet {
   }
 
   bool refresh() {
+    if (loose && job->saw.guillotine) return spaces.clear(), list_spaces(), true;  // its flaws defeat the tree
     if (loose) {
       clear_of_defects(spaces, {{0, 0}, size, 0}, *stock, least);
       for (const Box& box : boxes) occupy(spaces, box, least);
