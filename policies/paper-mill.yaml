@@ -28,6 +28,15 @@ limits:
   max_pieces: 10
   # If your trim chute takes only so much, say so. A short order book may then have no plan.
   # max_trim: 300 mm
+  # If the winder cannot make narrow rolls, say so. They then need the rewinder below.
+  # min_width: 500 mm
+
+# A rewinder slits parent rolls from the winder into narrow ones. A parent counts once towards max_pieces.
+# rewinder: {max_width: 1600 mm, edge_trim: 10 mm, max_pieces: 8, cost: 12}
+
+# For orders by weight, which give a wound_length, or a diameter and a core. Such an order pays overrun for each
+# kilogram and not for each roll, so set that to about 0.09.
+# web: {grammage: 135 g/m2, thickness: 190 um}
 
 # Narrow rolls wind unevenly when there are many in a set. To limit them:
 # rules:

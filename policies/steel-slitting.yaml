@@ -18,6 +18,9 @@ costs:
   # to its minimum.
   underrun: 4500
   overrun: 150
+  # Those are for a strip. Where each coil has a weight and the orders give theirs, both are for a kilogram:
+  # underrun: 0.90
+  # overrun: 0.03
 
 limits:
   # Mill edges come off both sides. Rotary shears take no kerf.
@@ -26,6 +29,9 @@ limits:
   max_pieces: 16
   # Each order in a pattern needs its own bay on the packing line.
   max_orders: 5
+
+# If the main line cannot slit narrow strip, set limits.min_width, and describe the line that slits it again.
+# rewinder: {max_width: 400 mm, edge_trim: 2 mm, max_pieces: 12, cost: 60}
 
 # A wide enough leftover is recoiled and booked back in, at a discount for handling it twice.
 remnants:

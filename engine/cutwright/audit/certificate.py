@@ -30,9 +30,14 @@ _FLAWED_STOCKS = 50
 _MOST_PIECES = 200
 
 
+def can_be_certified(problem: Problem) -> bool:
+    """The knapsack knows no parent rolls, and prices for pieces say little about kilograms."""
+    return problem.kind.name == "linear" and not problem.rewinding and not problem.weighed
+
+
 def worth_certifying(problem: Problem) -> bool:
     """With more flawed stocks, the knapsacks would overrun a short time limit, and without tables prove little."""
-    return problem.kind.name == "linear" and sum(bool(stock.flaws) for stock in problem.stocks) <= _FLAWED_STOCKS
+    return can_be_certified(problem) and sum(bool(stock.flaws) for stock in problem.stocks) <= _FLAWED_STOCKS
 
 
 def bound_from_duals(

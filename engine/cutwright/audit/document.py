@@ -6,12 +6,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
 from cutwright.audit.remnants import remnant_stocks
+from cutwright.audit.weights import add_weights, surplus_weights
 from cutwright.basics.arrays import Floats, Ints
 from cutwright.fields.forms import json_data
 from cutwright.layouts.scaled import ScaledStock
@@ -46,7 +48,7 @@ class Outcome:
 def plan_document(problem: Problem, outcome: Outcome) -> Document:
     job, runs, bound = problem.job, outcome.runs, outcome.bound
     made, used = problem.tally(runs)
-    short = bool((made < problem.demand.low).any())
+    short = bool(problem.lacks(runs))
     counted = counted_in_stocks(job, problem.policy)
     moved = None if problem.kind.name == "sheet" else knives_moved(problem, runs)
     costs = [run_cost(problem, run) for run in runs]
@@ -74,6 +76,7 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
         "policy": problem.policy.to_dict(),
         "job_sha256": job.sha256(),
     }
+    add_weights(document, problem, runs)
     if problem.schedule.active:
         _add_schedule(document, problem, runs)
     return document
@@ -82,7 +85,8 @@ def plan_document(problem: Problem, outcome: Outcome) -> Document:
 def _locked_surplus(problem: Problem, locked: Sequence[Run]) -> Iterator[str]:
     """Locked runs are history, and no limit is held against them. But a count may have been mistyped."""
     made, high = problem.tally(locked)[0], problem.demand.high
-    over = (made > high).nonzero()[0].tolist()
+    over = [i for i in (made > high).nonzero()[0].tolist() if not problem.orders[i].source.weight]
+    yield from islice(surplus_weights(problem, locked), _ORDERS_NAMED)
     for i in over[:_ORDERS_NAMED]:
         yield (
             f'The locked runs make {made[i]:,} pieces of order "{problem.orders[i].id}", which allows at most '

@@ -118,7 +118,7 @@ def _limits_reached(record: Record, job: Job, runs: list[Line]) -> Iterator[Answ
     limits = record.started["policy"]["limits"]
     counts = {line["run"]: record.accepted[line["pattern"]][0]["counts"] for line in runs}
     measures = {
-        "max_pieces": {run: sum(held.values()) for run, held in counts.items()},
+        "max_pieces": {} if "rewinder" in record.started["policy"] else {r: sum(n.values()) for r, n in counts.items()},
         "max_orders": {run: len(held) for run, held in counts.items()},
         "min_run": {line["run"]: line.get("count", line.get("length")) for line in runs},
     }

@@ -12,6 +12,8 @@ from attrs import evolve
 
 from cutwright.basics.errors import InputError
 from cutwright.model.job import Job, undated
+from cutwright.model.mill_fields import ROLL_FIELDS
+from cutwright.model.records import Order, Stock
 
 
 def is_hash_of(job: Job, stated: Any, plan: Mapping[str, Any]) -> bool:
@@ -25,13 +27,34 @@ def as_spelt_in(job: Job, plan: Mapping[str, Any]) -> Job:
 
 
 def _reading_of(job: Job, stated: Any, plan: Mapping[str, Any]) -> Job | None:
-    """Release 1.0 took a table's dates and edge bands for attributes, and its policies have no `time` or `banding`."""
+    """Release 1.0 took for mere attributes many of a table's columns that are fields now.
+
+    Its policies have no `time` or `banding`, so a plan that has either is held to the dates or the bands.
+    """
     policy = plan["policy"] if isinstance(plan.get("policy"), Mapping) else {}
     for spelt in _spellings(job):
-        for reading in (spelt,) if policy.get("banding") else (spelt, _unbanded(spelt)):
+        for reading in _readings(spelt, banded=bool(policy.get("banding"))):
             if stated == reading.sha256() or (policy.get("time") is None and stated == undated(reading).sha256()):
                 return reading
     return None
+
+
+def _readings(job: Job, *, banded: bool) -> Iterator[Job]:
+    for reading in (job,) if banded else (job, _unbanded(job)):
+        yield reading
+        yield evolve(
+            reading, stocks=tuple(map(_as_listed, reading.stocks)), orders=tuple(map(_as_listed, reading.orders))
+        )
+
+
+def _as_listed(record: Stock | Order) -> Any:
+    """A table's row without the fields that its attributes gave. With no quantity, a row was one piece."""
+    if not record.attributes or ", row " not in record.place:
+        return record
+    if isinstance(record, Stock):
+        return evolve(record, roll=None, edge_trim=None, weight=None)
+    plain: dict[str, Any] = dict.fromkeys(("grain_match", "weight", *ROLL_FIELDS))
+    return evolve(record, quantity=record.quantity or 1, **plain)
 
 
 def _unbanded(job: Job) -> Job:

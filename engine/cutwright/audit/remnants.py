@@ -53,6 +53,7 @@ def _cut_down(problem: Problem, pattern: Pattern, box: Mapping[str, Any]) -> Sto
         cost=round(problem.tariff(stock).credit * width * length, 6),
         material=next(filter(None, materials), None),
         roll=None,
+        weight=stock.source.weight and round(stock.source.weight * width / stock.width, 6),
         zones=tuple(zones),
         defects=(),
     )

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from attrs import frozen
 
-from cutwright.audit.certificate import bound_from_duals
+from cutwright.audit.certificate import bound_from_duals, can_be_certified
 from cutwright.audit.document import certified
 from cutwright.audit.identity import is_hash_of
 from cutwright.basics.errors import VerificationError
@@ -133,13 +134,18 @@ def _check_costs(problem: Problem, runs: Sequence[Run], stated: Any) -> Fraction
 def _check_orders(problem: Problem, runs: Sequence[Run], stated: Any) -> bool:
     """Check what the plan says that it produces, and return whether any order is short."""
     made, _ = problem.tally(runs)
+    weights = cache(lambda: problem.weighs(runs))
     try:
         for entry in stated:
             order = problem.order(entry["id"])
             _check_figure(f'the production of order "{order.id}"', entry["produced"], made.item(order.index))
+            if entry.get("produced_weight") is not None:
+                _check_figure(
+                    f'the weight made of order "{order.id}"', entry["produced_weight"], weights()[order.index]
+                )
     except (TypeError, KeyError):
         raise VerificationError('each entry of "orders" needs an "id" and "produced"') from None
-    return bool((made < problem.demand.low).any())
+    return bool(problem.lacks(runs))
 
 
 def _check_times(problem: Problem, runs: Sequence[Run], plan: Mapping[str, Any]) -> None:
@@ -186,6 +192,8 @@ def _check_certificate(problem: Problem, rest: Problem, locked: Sequence[Run], p
         raise VerificationError('its certificate has no "duals"')
     if problem.kind.name != "linear":
         raise VerificationError("only a linear plan can have a certificate")
+    if not can_be_certified(problem):
+        raise VerificationError("a plan with a rewinder, or with these orders by weight, can have no certificate")
     offset = whole_objective(problem, rest, locked, []) - objective(rest, [])
     proved = bound_from_duals(rest, certificate["duals"], Fraction(claimed) - offset) + offset
     needed = (

@@ -15,6 +15,7 @@ from cutwright.cli import say
 from cutwright.cli.inputs import add_input_arguments, reading_options
 from cutwright.io.inspection import inspect_job
 from cutwright.model.job import Job
+from cutwright.report.mill import tonnes, total_ordered
 from cutwright.report.text import cells, counted, printable, shortened
 
 _LISTED = 30
@@ -89,11 +90,14 @@ def _job(job: Job) -> Iterator[str]:
     def size(record: Any) -> str:
         return " x ".join(job.show(side, unit=False) for side in (record.length, record.width) if side is not None)
 
-    pieces = counted(sum(order.quantity for order in job.orders), "piece")
+    pieces = total_ordered(job.orders)
     unit = job.notation.usual.unit if job.notation else job.unit
     yield f"A {job.kind} job in {unit}: {counted(len(job.orders), 'order')}, {pieces}"
     turns = {True: "yes", False: "no"} if job.kind == "sheet" else {}
-    orders = [(o.id, size(o), o.quantity, o.material or "", turns.get(o.rotate, "")) for o in job.orders[:_LISTED]]
+    orders = [
+        (o.id, size(o), tonnes(o.weight) or o.quantity, o.material or "", turns.get(o.rotate, ""))
+        for o in job.orders[:_LISTED]
+    ]
     yield from _aligned(("Order", "Size", "Quantity", "Material", "May turn"), orders, len(job.orders))
     stocks = [
         (s.id, size(s), "any" if s.available is None else f"{float(s.available):g}", s.material or "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from attrs import evolve
@@ -101,10 +102,12 @@ def _run_of(record: Record, line: Mapping[str, Any]) -> Answer:
 def order_costs(what_if: WhatIf, answer: Answer) -> Answer:
     """For the order that `answer` is about: one piece more, one fewer, and the plan without what may bind it."""
     job, name = what_if.job, answer["order"]["id"]
+    weights = what_if.prepare().problem.piece_weights.get(name) if "weight" in answer["order"] else None
+    weight = weights[len(weights) // 2] if weights else Fraction(0)
 
     def with_pieces(step: int) -> Answer | None:
-        orders = [_resized(order, step) if order.id == name else order for order in job.orders]
-        kept = tuple(order for order in orders if order.quantity)
+        orders = [_resized(order, step, weight) if order.id == name else order for order in job.orders]
+        kept = tuple(order for order in orders if order.quantity or order.weight)
         return what_if.cost_with(job=evolve(job, orders=kept)) if kept else None
 
     dropped = list(_droppable(what_if, answer))
@@ -117,8 +120,10 @@ def order_costs(what_if: WhatIf, answer: Answer) -> Answer:
     }
 
 
-def _resized(order: Order, step: int) -> Order:
-    """Its own range moves along, but a filler order stays one."""
+def _resized(order: Order, step: int, weight: Fraction) -> Order:
+    """Its own range moves along, but a filler order stays one. One by weight moves by a piece's `weight`."""
+    if order.weight:
+        return evolve(order, weight=max(order.weight + step * weight, Fraction(0)) or None)
     low, high = order.min_quantity, order.max_quantity
     return evolve(
         order,

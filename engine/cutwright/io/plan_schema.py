@@ -9,7 +9,7 @@ from cutwright.fields.settings import Record
 from cutwright.io.schemas import Schema
 from cutwright.model.plan import PLAN_FORMAT
 from cutwright.model.records import Stock
-from cutwright.problem.costing import BUILT_IN_TERMS, SHEET_TERMS
+from cutwright.problem.costing import BUILT_IN_TERMS, MACHINE_TERMS
 from cutwright.problem.schedule import SCHEDULE_TERMS
 
 
@@ -83,8 +83,10 @@ def _run() -> Schema:
         y=y,
         rotated={"type": "boolean", "description": "Sheets: its length lies along x."},
         angle=_number("Tilted pieces: degrees counter-clockwise about (x, y)."),
+        weight=_number("Linear: in kg, if it is known."),
     )
     remnant = _object({"x": x, "width": _number("Its extent along x.")}, y=y, length=_number("Its extent along y."))
+    parent = _object({"x": x, "width": _number("With the rewinder's edge trims.")})
     cut = _object({"stage": _count("0 for edge trim."), "x0": x, "y0": y, "x1": x, "y1": y})
     lane = _object({"order": order, "outs": _count("Blanks side by side.")}, pieces=_count("Blanks made."))
     return _object(
@@ -92,6 +94,8 @@ def _run() -> Schema:
         count=_count("How many stocks are cut this way."),
         pieces=_list(piece, "Where each piece lies."),
         remnants=_list(remnant, "The offcuts that are kept."),
+        parents=_list(parent, "Linear: the rolls that the rewinder slits into the pieces within their spans."),
+        weight=_number("Linear: of all its pieces, in kg, if it is known."),
         cuts=_list(cut, "Guillotine cuts in sawing order, with the kerf on each line's far side."),
         trim=_number("The trim of one stock."),
         knives=_list({"type": "number"}, "Where the knives stand."),
@@ -114,11 +118,16 @@ def _run() -> Schema:
 
 def _order() -> Schema:
     return _object(
-        {"id": _text("An order's id."), "quantity": _count("Ordered."), "produced": _count("Made.")},
-        min_quantity=_count("The fewest allowed, after tolerances."),
-        max_quantity=_count("The most allowed, after tolerances."),
-        shortage=_count("Pieces below min_quantity."),
-        shadow_price=nullable(_number("What one more piece would cost, by the LP.")),
+        {"id": _text("An order's id."), "quantity": _count("Ordered; 0 if by weight."), "produced": _count("Made.")},
+        min_quantity=_count("The fewest allowed, after tolerances. Not on an order by weight."),
+        max_quantity=_count("The most allowed, after tolerances. Not on an order by weight."),
+        shortage=_count("Pieces below min_quantity; by weight, the fewest that would make good shortage_weight."),
+        weight=_number("By weight: the kg ordered."),
+        min_weight=_number("By weight: the least allowed, in kg."),
+        max_weight=_number("By weight: the most allowed, in kg."),
+        shortage_weight=_number("By weight: the kg below min_weight."),
+        produced_weight=_number("The kg made, if that is known."),
+        shadow_price=nullable(_number("What one more piece, or by weight one more kg, would cost, by the LP.")),
         release=nullable(_number("Timed plans: when it may begin, in minutes after the job's start.")),
         due=nullable(_number("Timed plans: when it is due, in minutes.")),
         finished=nullable(_number("Timed plans: when its last run ends, in minutes.")),
@@ -153,6 +162,7 @@ def _totals() -> Schema:
             "trim": _number("The size that became neither pieces nor remnants."),
         },
         knives_moved=_count("Over all runs."),
+        weight=_number("Linear: of all the pieces, in kg, if it is known."),
         trim_percent=_number("Corrugator: trim as a percentage of the area run."),
         average_width=_number("Corrugator: the web's width, weighted by length."),
         minutes=nullable(_number("Corrugator: running time.")),
@@ -173,7 +183,7 @@ def _totals() -> Schema:
 
 
 def _cost() -> Schema:
-    terms = {name: {"type": "number"} for name in (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *SHEET_TERMS, "plan_change")}
+    terms = {name: {"type": "number"} for name in (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *MACHINE_TERMS, "plan_change")}
     return _object({"total": {"type": "number"}}, **terms) | _numbers("The total, and the terms that add up to it.")
 
 

@@ -10,6 +10,7 @@ from typing import Any, cast
 
 from attrs import frozen
 
+from cutwright.basics.arrays import UNLIMITED
 from cutwright.basics.errors import VerificationError
 from cutwright.fields.names import alike
 from cutwright.model.job import Job
@@ -59,6 +60,15 @@ class ScaledStock:
     source: Stock
 
 
+@frozen
+class ScaledRewinder:
+    """The policy's `rewinder` in ticks. A limit that is not set is UNLIMITED."""
+
+    max_width: int
+    edge: int
+    max_pieces: int
+
+
 @frozen(eq=False, slots=False, kw_only=True)
 class ScaledJob:
     """All that geometry needs to know of a job. `scale` ticks make one of the job's unit."""
@@ -102,6 +112,25 @@ class ScaledJob:
         """The least width and length of a remnant, or None if the policy keeps none."""
         keep = self.policy.remnants
         return (max(1, self.ticks(keep.min_width)), max(1, self.ticks(keep.min_length))) if keep else None
+
+    @cached_property
+    def min_width(self) -> int:
+        """The narrowest roll that the winder makes, or 0."""
+        return self.ticks(self.policy.limits.min_width or Fraction(0))
+
+    @cached_property
+    def rewinding(self) -> ScaledRewinder | None:
+        """None if there is no rewinder."""
+        if (rewinder := self.policy.rewinder) is None:
+            return None
+        widest = UNLIMITED if rewinder.max_width is None else min(UNLIMITED, self.ticks(rewinder.max_width))
+        return ScaledRewinder(widest, self.ticks(rewinder.edge_trim), rewinder.max_pieces or UNLIMITED)
+
+    @cached_property
+    def most_pieces(self) -> int | None:
+        """In one pattern, if that is limited. `limits.max_pieces` counts a parent roll as one."""
+        rolls, rewinder = self.policy.limits.max_pieces, self.policy.rewinder
+        return rolls and rewinder.max_pieces and rolls * rewinder.max_pieces if rewinder else rolls
 
     def ticks(self, size: Fraction) -> int:
         """A size in the job's unit, in ticks, rounded down."""

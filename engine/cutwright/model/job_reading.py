@@ -17,6 +17,7 @@ from cutwright.fields.settings import Record, settings_of
 from cutwright.fields.source import InUnit, Placed, amended, key_of, place_of, quoted
 from cutwright.model.dates import check_dates
 from cutwright.model.machines import Machine
+from cutwright.model.mill_fields import check_mill_fields, quantity_as_weight
 from cutwright.model.moments import StartForm
 from cutwright.model.records import Flaw, Order, Stock
 from cutwright.model.sheet_fields import check_sheet_fields, per_length_fields
@@ -172,6 +173,7 @@ class _Reader:
             raw, per_length = per_length_fields(raw, at) if _has(raw, "roll") else (raw, {})
             values = form.fields(self._along_a_line(raw, at) if self.scope.kind == "linear" else raw, at) | per_length
             check_sheet_fields(values, at)
+            check_mill_fields(values, at, order=cls is Order)
             if values["id"] in places:
                 first = places[values["id"]]
                 at.fault(f"has the same id as the {noun} at {first}. Give each its own", "duplicate", "id")
@@ -186,6 +188,7 @@ class _Reader:
 
     def _along_a_line(self, raw: Mapping[str, Any], at: At) -> Mapping[str, Any]:
         """Let `length` stand for `width`, in a record and in its flaws."""
+        raw = quantity_as_weight(raw)
         for key in filter(None, (_written(raw, "zones"), _written(raw, "defects"))):
             if isinstance(raw[key], list | tuple):
                 raw = amended(raw, **{key: list(map(_length_as_width, raw[key]))})

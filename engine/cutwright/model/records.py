@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import setting
+from cutwright.model.mill_fields import BY_WEIGHT, ExtentForm, GrammageForm, PiecesForm, WeightForm
 from cutwright.model.moments import DurationForm, Moment, MomentForm
 from cutwright.model.sheet_fields import Edges, EdgeTrim, RollFlag, TrimForm
 
@@ -34,6 +35,7 @@ class Stock:
     length: Fraction | None = setting("size", None, "A sheet's length; on a roll, the most for a run.", positive=True)
     roll: bool | None = setting(RollFlag(), None, "Sheets: it is cut to length; cost and available go by length.")
     edge_trim: Fraction | EdgeTrim | None = setting(TrimForm(), None, "Sheets: this stock's own limits.edge_trim.")
+    weight: Fraction | None = setting(WeightForm(), None, "Linear: in kg. A piece weighs its share, by width.")
     cost: Fraction | None = setting("stock price", None, "Per stock cut; on a corrugator, per unit of length run.")
     material_cost: Fraction = setting("rate", 0, "Per unit of size that becomes pieces.")
     trim_cost: Fraction | None = setting("rate", None, "This stock's own costs.trim.")
@@ -52,15 +54,22 @@ class Stock:
 
 @frozen(kw_only=True)
 class Order:
-    """A number of pieces of one size. `place` says where it was read, as in `orders.csv, row 14`."""
+    """A number, or a weight, of pieces of one size. `place` says where it was read, as in `orders.csv, row 14`."""
 
     id: str = setting("text", description="Its name in the plan; o1, o2 and so on if absent.")
     width: Fraction = setting("size", description="A piece's width.", positive=True)
     length: Fraction | None = setting("size", None, "A piece's length, for sheets and corrugators.", positive=True)
-    quantity: int = setting("count", description="The number of pieces ordered.", positive=True, most=QUANTITY)
+    quantity: int = setting(PiecesForm("count", 0, QUANTITY, True), BY_WEIGHT, "The number of pieces ordered.")
+    """0 on an order by weight."""
+    weight: Fraction | None = setting(WeightForm(), None, "Linear: the kilograms ordered, in place of a quantity.")
+    wound_length: Fraction | None = setting(ExtentForm(), None, "Linear: the length of web on one roll.")
+    diameter: Fraction | None = setting(ExtentForm(), None, "Linear: a roll's, in place of its wound_length.")
+    core: Fraction | None = setting(ExtentForm(), None, "Linear: the outer diameter of a roll's core.")
+    grammage: Fraction | None = setting(GrammageForm(), None, "Linear: this order's own web.grammage.")
+    thickness: Fraction | None = setting(ExtentForm(), None, "Linear: this order's own web.thickness.")
     min_quantity: int | None = setting("count", None, "The fewest to make; 0 makes a filler order.", most=QUANTITY)
     max_quantity: int | None = setting("count", None, "The most to make.", most=QUANTITY)
-    value: Fraction = setting("money", 0, "A credit for each piece made.")
+    value: Fraction = setting("money", 0, "A credit for each piece made; by weight, for each kilogram.")
     material: str | None = setting("text", None, "A pattern never mixes two materials.")
     destination: str | None = setting("text", None, "Where it is shipped, for freight.")
     grade: int = setting("count", 1, "The worst grade that it accepts.", positive=True, most=QUANTITY)

@@ -18,6 +18,7 @@ from cutwright.model.job_reading import dimensions
 from cutwright.policy.banding import BANDING
 from cutwright.policy.checks import check_time, refuse_unpriced, warnings
 from cutwright.policy.merging import Merger
+from cutwright.policy.mill_checks import check_mill, mill_warnings
 from cutwright.policy.rule_checks import refuse_unsuited_rules
 from cutwright.policy.sections import NOT_FOR, OPTIONAL, SECTIONS, Policy
 from cutwright.policy.sheet_checks import check_sheets
@@ -65,9 +66,10 @@ class Layers(NamedTuple):
         if self.job.stocks:
             check_time(self.job, policy, merged)
             check_sheets(self.job, policy, merged)
+            check_mill(self.job, policy, merged)
             refuse_unpriced(self.job, policy, merged)
             refuse_unsuited_rules(self.job, policy, merged)
-            policy = evolve(policy, warnings=tuple(warnings(self.job, policy, merged)))
+            policy = evolve(policy, warnings=(*warnings(self.job, policy, merged), *mill_warnings(self.job, policy)))
         return policy
 
 

@@ -77,8 +77,8 @@ class Merger:
                 for name, value in raw.items():
                     self._put(below, str(name), form.item, value, at.key(raw, name))
             target[key] = below
-            # Even with no key, a time section makes a plan timed, and a band is described.
-            if not below and at.path != "time" and form is not BANDING.item:
+            # Even with no key, a time section makes a plan timed, a rewinder is there, and a band is described.
+            if not below and at.path not in ("time", "rewinder") and form is not BANDING.item:
                 del target[key]
         else:
             target[key] = InUnit(raw, self._unit)

@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from cutwright.basics.limits import QUANTITY
 from cutwright.fields.settings import Record, setting
+from cutwright.model.mill_fields import ExtentForm, GrammageForm
 from cutwright.model.moments import DurationForm
 from cutwright.model.sheet_fields import TrimForm
 from cutwright.policy.banding import BANDING, Band, LengthRate
@@ -18,7 +19,7 @@ from cutwright.rules.rule import Rule
 POLICY_FORMAT = "cutwright.policy/1"
 
 _LINEAR, _SHEET, _CORRUGATOR = ("linear",), ("sheet",), ("corrugator",)
-_SHEETS_ONLY = _LINEAR + _CORRUGATOR
+_SHEETS_ONLY, _LINEAR_ONLY = _LINEAR + _CORRUGATOR, _SHEET + _CORRUGATOR
 
 
 def _limit(default: int | None, description: str, not_for: tuple[str, ...] = ()) -> Any:
@@ -66,12 +67,33 @@ class Limits:
     edge_trim: Any = setting(TrimForm(), 0, "What comes off each edge.")
     """A Fraction, or an EdgeTrim."""
     max_trim: Fraction | None = setting("trim", None, "Per pattern: an area on a sheet, side trim on a corrugator.")
-    max_pieces: int | None = _limit(None, "Pieces per pattern.")
+    min_width: Fraction | None = setting(
+        "size", None, "The narrowest roll that the winder makes.", not_for=_LINEAR_ONLY
+    )
+    max_pieces: int | None = _limit(None, "Pieces per pattern. A parent roll counts as one.")
     max_orders: int | None = _limit(None, "Distinct orders per pattern.")
     min_run: Fraction | None = setting("stock amount", None, "The least count of a run; on a corrugator, its length.")
     run_multiple: int = _limit(1, "A run's count is a multiple of this.", _CORRUGATOR)
     max_patterns: int | None = _limit(None, "Runs per plan.")
     max_open_orders: int | None = _limit(None, "Orders that are begun and not finished, on each machine.")
+
+
+@frozen(kw_only=True)
+class Web:
+    """The paper, which with a roll's size sets its weight."""
+
+    grammage: Fraction | None = setting(GrammageForm(), None, "In grams per square metre.")
+    thickness: Fraction | None = setting(ExtentForm(), None, "Of one layer, as it lies in the roll.")
+
+
+@frozen(kw_only=True)
+class Rewinder:
+    """A second machine, which slits parent rolls from the winder into narrower ones."""
+
+    max_width: Fraction | None = setting("size", None, "The widest parent roll.", positive=True)
+    edge_trim: Fraction = setting("size", 0, "What comes off each edge of a parent roll.")
+    max_pieces: int | None = _limit(None, "Pieces per parent roll.")
+    cost: Fraction = setting("money", 0, "Per parent roll.")
 
 
 @frozen(kw_only=True)
@@ -133,6 +155,8 @@ class Search:
 SECTIONS: dict[str, type] = {
     "tolerance": Tolerance,
     "costs": Costs,
+    "web": Web,
+    "rewinder": Rewinder,
     "limits": Limits,
     "time": Time,
     "remnants": Remnants,
@@ -140,9 +164,15 @@ SECTIONS: dict[str, type] = {
     "corrugator": Corrugator,
     "search": Search,
 }
-NOT_FOR = {"remnants": _CORRUGATOR, "sheet": _SHEETS_ONLY, "corrugator": _LINEAR + _SHEET}
+NOT_FOR = {
+    "remnants": _CORRUGATOR,
+    "sheet": _SHEETS_ONLY,
+    "corrugator": _LINEAR + _SHEET,
+    "web": _LINEAR_ONLY,
+    "rewinder": _LINEAR_ONLY,
+}
 """The kinds of job on which a whole section has no effect."""
-OPTIONAL = ("time", "remnants")
+OPTIONAL = ("time", "remnants", "web", "rewinder")
 """The sections that are None unless a layer gives them."""
 
 
@@ -154,6 +184,8 @@ class Policy:
     tolerance: Tolerance = Tolerance()
     costs: Costs = Costs()
     limits: Limits = Limits()
+    web: Web | None = None
+    rewinder: Rewinder | None = None
     time: Time | None = None
     remnants: Remnants | None = None
     rules: tuple[Rule, ...] = ()

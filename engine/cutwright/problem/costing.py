@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
+from attrs import evolve
 
 from cutwright.basics.arrays import Ints
 from cutwright.problem.demand import Demand
@@ -22,7 +23,7 @@ BUILT_IN_TERMS = (
     "stock", "material", "trim", "freight", "machine_hour", "pattern_change", "slitter_change", "stock_change",
     "overrun", "underrun", "shortage", "rules", "remnants", "value",
 )  # fmt: skip
-SHEET_TERMS = ("cycle", "cut", "cut_length", "banding")
+MACHINE_TERMS = ("cycle", "cut", "cut_length", "banding", "rewinder")
 """A plugin's term may share one of these names, and then adds to it."""
 Charges = Iterator[tuple[str, Fraction]]
 
@@ -30,7 +31,7 @@ Charges = Iterator[tuple[str, Fraction]]
 def plan_cost(problem: Problem, runs: Sequence[Run]) -> dict[str, Fraction]:
     """Term → cost of these runs in this sequence. Terms that come to nothing are left out, but for `stock`."""
     made, _ = problem.tally(runs)
-    return _summed(problem, _cutting(problem, runs), _changes(problem, runs), _quantities(problem, made))
+    return _summed(problem, _cutting(problem, runs), _changes(problem, runs), _quantities(problem, runs, made))
 
 
 def run_cost(problem: Problem, run: Run) -> dict[str, Fraction]:
@@ -54,7 +55,13 @@ def knives_moved(problem: Problem, runs: Sequence[Run]) -> list[int]:
 
 
 def deviations(problem: Problem, demand: Demand, made: Ints) -> dict[str, Ints]:
-    """By order index, the pieces that `overrun`, `underrun` and `shortage` are charged for."""
+    """By order index, the pieces that `overrun`, `underrun` and `shortage` are charged for.
+
+    An order by weight pays for kilograms instead, and has none here.
+    """
+    if demand.quotas:
+        counted = np.array([order.id not in demand.quotas for order in problem.orders])
+        return {name: n * counted for name, n in deviations(problem, evolve(demand, quotas={}), made).items()}
     pays_underrun = np.array([order.source.min_quantity != 0 for order in problem.orders], bool)
     return {
         "overrun": np.maximum(made - demand.target, 0),
@@ -65,7 +72,7 @@ def deviations(problem: Problem, demand: Demand, made: Ints) -> dict[str, Ints]:
 
 def _summed(problem: Problem, *sources: Charges) -> dict[str, Fraction]:
     totals = dict.fromkeys(
-        (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *SHEET_TERMS, *(term.name for term in problem.terms)), ZERO
+        (*BUILT_IN_TERMS, *SCHEDULE_TERMS, *MACHINE_TERMS, *(term.name for term in problem.terms)), ZERO
     )
     for source in sources:
         for name, amount in source:
@@ -100,7 +107,7 @@ def _cutting(problem: Problem, runs: Sequence[Run]) -> Charges:
             if order.source.edges:
                 yield "banding", band_cost(order.source, problem.policy) * n
             if order.source.value:
-                yield "value", -order.source.value * n
+                yield "value", -tariff.value(order) * n
             for term in problem.terms:
                 if term.per_piece:
                     yield term.name, Fraction(term.per_piece(stock.source, order.source)) * n
@@ -147,6 +154,10 @@ def _changes(problem: Problem, runs: Sequence[Run]) -> Charges:
                 last[machine] = run
 
 
-def _quantities(problem: Problem, made: Ints) -> Charges:
+def _quantities(problem: Problem, runs: Sequence[Run], made: Ints) -> Charges:
+    for order, weight in zip(problem.orders, problem.weighs(runs), strict=True) if problem.weighed else ():
+        if quota := problem.demand.quotas.get(order.id):
+            for name, kilograms in quota.deviations(weight).items():
+                yield name, (getattr(problem.policy.costs, name) or ZERO) * kilograms
     for name, pieces in deviations(problem, problem.demand, made).items():
         yield name, (getattr(problem.policy.costs, name) or ZERO) * int(pieces.sum())

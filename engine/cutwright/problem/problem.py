@@ -23,6 +23,7 @@ from cutwright.problem.pattern import Run
 from cutwright.problem.schedule import Schedule, Slot
 from cutwright.problem.tariff import Tariff
 from cutwright.problem.terms import CostTerm
+from cutwright.problem.weights import piece_weights
 from cutwright.rules.restrictions import Restriction
 
 
@@ -125,6 +126,39 @@ class Problem(ScaledJob):
                 made[self.order(order).index] += n
         return np.array(made, np.int64), np.array(used, np.int64)
 
+    def weighs(self, runs: Iterable[Run]) -> list[Fraction]:
+        """The kilograms made, by order index. A piece whose weight is not known adds nothing."""
+        made = [Fraction(0)] * len(self.orders)
+        for run in runs:
+            weights = self.tariff(self.stock(run.pattern.stock)).weights
+            for order, n in run.pattern.counts.items():
+                made[self.order(order).index] += weights[self.order(order).index] * (n * run.count)
+        return made
+
+    def lacks(self, runs: Sequence[Run]) -> dict[str, int | Fraction]:
+        """Order id → the pieces, or for an order by weight the kilograms, by which these runs miss its minimum."""
+        short: list[int | Fraction] = (self.demand.low - self.tally(runs)[0]).tolist()
+        for order, made in zip(self.orders, self.weighs(runs), strict=True) if self.demand.quotas else ():
+            if quota := self.demand.quotas.get(order.id):
+                short[order.index] = quota.low - made
+        return {order.id: amount for order, amount in zip(self.orders, short, strict=True) if amount > 0}
+
+    @cached_property
+    def piece_weights(self) -> Mapping[str, Sequence[Fraction]]:
+        """For each order by weight, by its id: the different weights that its piece may have."""
+        stocks, weighed = (
+            [stock.source for stock in self.stocks],
+            (o for o in self.orders if o.id in self.demand.quotas),
+        )
+        return {order.id: piece_weights(order.source, stocks, self.job, self.policy) for order in weighed}
+
+    @cached_property
+    def weighed(self) -> bool:
+        """Whether counting pieces cannot tell if a plan makes the weights ordered, or what it pays for missing them."""
+        costs = self.policy.costs
+        charged = bool(costs.overrun or costs.underrun or costs.shortage is not None)
+        return any(charged or len(weights) > 1 for weights in self.piece_weights.values())
+
     def mount(self, run: Run) -> tuple[str, str | None]:
         """What a stock change is charged for: the stock, and on a corrugator the material too."""
         stock = self.stock(run.pattern.stock)
@@ -142,7 +176,7 @@ class Problem(ScaledJob):
             mounted = self.mounted.union(map(self.mount, runs))
         return evolve(
             self,
-            demand=self.demand.less(*self.tally(runs)),
+            demand=_requoted(self, self.demand.less(*self.tally(runs)), runs),
             max_patterns=self.max_patterns if self.max_patterns == UNLIMITED else self.max_patterns - len(runs),
             rows=tuple(evolve(row, limit=row.limit - row.load(self, runs)) for row in self.rows),
             standing={**self.standing, **knives},
@@ -154,12 +188,19 @@ class Problem(ScaledJob):
     def part(self, orders: Sequence[int], stocks: Sequence[int]) -> Problem:
         """The problem of only these orders and stocks, by index. Its runs are runs of the whole too."""
         rows, whole = list(orders), self.demand
-        return evolve(
+        part = evolve(
             self,
             orders=tuple(evolve(self.orders[i], index=at) for at, i in enumerate(orders)),
             stocks=tuple(evolve(self.stocks[k], index=at) for at, k in enumerate(stocks)),
-            demand=Demand(whole.low[rows], whole.target[rows], whole.high[rows], whole.available[list(stocks)]),
+            demand=Demand(
+                whole.low[rows],
+                whole.target[rows],
+                whole.high[rows],
+                whole.available[list(stocks)],
+                quotas=whole.quotas,
+            ),
         )
+        return evolve(part, demand=_requoted(part, part.demand, ())) if whole.quotas else part
 
     @cached_property
     def _largest_stock(self) -> Fraction:
@@ -168,6 +209,18 @@ class Problem(ScaledJob):
     @cached_property
     def _tariffs(self) -> dict[str, Tariff]:
         return {}
+
+
+def _requoted(problem: Problem, demand: Demand, runs: Sequence[Run]) -> Demand:
+    """With its quotas less what the runs weigh, and the pieces that could meet those on the problem's stocks."""
+    if not demand.quotas:
+        return demand
+    quotas, made, levels = {}, problem.weighs(runs), np.array([demand.low, demand.target, demand.high])
+    for order, weights in problem.piece_weights.items():
+        i = problem.order(order).index
+        quotas[order] = demand.quotas[order].less(made[i])
+        levels[:, i] = quotas[order].pieces(weights)
+    return Demand(levels[0], levels[1], levels[2], demand.available, quotas=quotas)
 
 
 class Kind(ABC):
@@ -199,6 +252,10 @@ class Kind(ABC):
     def cycle_charges(self, problem: Problem, stock: ScaledStock, layout: Layout) -> Mapping[str, Fraction]:
         """Term → what each cycle of the machine costs. A cycle cuts up to `problem.book` stocks."""
         return {}
+
+    def outs(self, problem: Problem, layout: Layout) -> int:
+        """What `limits.max_pieces` counts."""
+        return sum(layout.counts().values())
 
     def check_sequence(self, problem: Problem, runs: Sequence[Run]) -> None:  # noqa: B027
         """Raise VerificationError if the runs may not follow each other like this."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from cutwright.basics.arrays import UNLIMITED
 from cutwright.basics.errors import InputError
+from cutwright.basics.limits import QUANTITY
 from cutwright.layouts.scaled import ScaledFlaw, ScaledOrder, ScaledStock
 from cutwright.model.job import Job
 from cutwright.model.records import Flaw, Order, Stock
@@ -19,6 +20,7 @@ from cutwright.problem.demand import Demand
 from cutwright.problem.problem import Kind, Problem
 from cutwright.problem.sheet_sizes import ample_length, cut_size, further_sizes
 from cutwright.problem.terms import CostTerm
+from cutwright.problem.weights import Quota, piece_weights
 from cutwright.rules.restrictions import Margin
 
 if TYPE_CHECKING:
@@ -62,7 +64,9 @@ def scale_problem(job: Job, policy: Policy, kind: Kind, terms: Sequence[CostTerm
         UNLIMITED if s.available is None else math.floor(s.available * (scale if kind.continuous or s.roll else 1))
         for s in job.stocks
     ]
-    low, target, high = np.array([_quantities(order, policy) for order in job.orders], np.int64).T.copy()
+    quotas = {order.id: Quota.of(order.weight, policy) for order in job.orders if order.weight}
+    levels = [_pieces(o, quotas[o.id], job, policy) if o.weight else _quantities(o, policy) for o in job.orders]
+    low, target, high = np.array(levels, np.int64).T.copy()
     return Problem(
         job=job,
         policy=policy,
@@ -71,9 +75,19 @@ def scale_problem(job: Job, policy: Policy, kind: Kind, terms: Sequence[CostTerm
         scale=scale,
         orders=tuple(scaled_order(index, order) for index, order in enumerate(job.orders)),
         stocks=tuple(scaled_stock(index, stock) for index, stock in enumerate(job.stocks)),
-        demand=Demand(low, target, high, np.array([min(n, UNLIMITED) for n in available], np.int64)),
+        demand=Demand(low, target, high, np.array([min(n, UNLIMITED) for n in available], np.int64), quotas=quotas),
         max_patterns=policy.limits.max_patterns or UNLIMITED,
     )
+
+
+def _pieces(order: Order, quota: Quota, job: Job, policy: Policy) -> tuple[int, int, int]:
+    levels = quota.pieces(piece_weights(order, job.stocks, job, policy))
+    if levels[1] > QUANTITY or levels[2] > 1000 * QUANTITY:
+        raise InputError(
+            f'{order.place}: order "{order.id}" would take more than {QUANTITY:,} pieces to make its weight. '
+            "Check the units of its weight, and of what sets the weight of a piece."
+        )
+    return levels
 
 
 def _quantities(order: Order, policy: Policy) -> tuple[int, int, int]:
@@ -99,6 +113,10 @@ def _sizes(job: Job, policy: Policy, kind: Kind) -> Iterator[Fraction]:
     yield from (policy.limits.kerf, *further_sizes(job, policy))
     restrictions = (rule.restriction(job.stocks[0], job.orders) for rule in policy.rules)
     yield from (restriction.size for restriction in restrictions if isinstance(restriction, Margin))
+    if policy.limits.min_width:
+        yield policy.limits.min_width
+    if policy.rewinder:
+        yield from (policy.rewinder.edge_trim, (policy.rewinder.max_width or Fraction(0)) % 1)
     if policy.remnants:
         yield from (policy.remnants.min_width, policy.remnants.min_length)
     if kind.continuous and policy.limits.min_run:

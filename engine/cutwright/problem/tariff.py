@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutwright.problem.sheet_sizes import band_cost
+from cutwright.problem.weights import piece_weight, winding_classes
 from cutwright.rules.restrictions import Apart, AtMost, Restriction, Unturned
 from cutwright.rules.rule import Rule
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 ZERO = Fraction(0)
 _LEARNED = Rule(name="learned from vetoes")
+_WOUND_ALIKE = Rule(name="one wound length and core to a set")
 
 
 class Tariff:
@@ -85,6 +87,10 @@ class Tariff:
             return f'it is of material "{wanted.material}", and stock "{stock.id}" is of "{stock.material}"'
         if stock.grade > wanted.grade:
             return f'it needs grade {wanted.grade}, and stock "{stock.id}" is of grade {stock.grade}'
+        if order.width < self._problem.min_width and not self._problem.rewinding:
+            return "it is narrower than limits.min_width, and there is no rewinder"
+        if wanted.weight and not self.weights[order.index] and order.width <= self._stock.width:
+            return f'it is by weight, and stock "{stock.id}" has no weight'
         if self.freight(order) is None:
             origin = f'site "{stock.site}"' if stock.site else f'stock "{stock.id}", which has no site,'
             return f'costs.freight has no lane from {origin} to "{wanted.destination}"'
@@ -107,8 +113,25 @@ class Tariff:
 
     @cached_property
     def rules(self) -> tuple[tuple[Rule, Restriction], ...]:
-        """What a pricer obeys: the policy's rules, and what vetoes have taught. Nor may it mix materials."""
-        return (*self.declared, *((_LEARNED, restriction) for restriction in self._learned))
+        """What a pricer obeys: the policy's rules, `wound_alike` and what vetoes taught. Nor may it mix materials."""
+        alike = ((_WOUND_ALIKE, restriction) for restriction in self.wound_alike)
+        return (*self.declared, *alike, *((_LEARNED, restriction) for restriction in self._learned))
+
+    @cached_property
+    def wound_alike(self) -> tuple[Apart, ...]:
+        """Rolls share a set only if their wound lengths and their cores agree."""
+        orders = [order.source for order in self._problem.orders]
+        return tuple(map(Apart, winding_classes(orders, self._problem.policy)))
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, ...]:
+        """By order index: what a piece weighs, in kilograms, or 0 if that is not known."""
+        job, policy, stock = self._problem.job, self._problem.policy, self._stock.source
+        return tuple(piece_weight(order.source, stock, job, policy) or ZERO for order in self._problem.orders)
+
+    def value(self, order: ScaledOrder) -> Fraction:
+        """The credit for one piece."""
+        return order.source.value * self.weights[order.index] if order.source.weight else order.source.value
 
     @cached_property
     def restrictions(self) -> tuple[tuple[Rule, AtMost | Apart], ...]:
@@ -142,7 +165,7 @@ class Tariff:
                 rate and rate * order.size,
                 self.freight(order) or ZERO,
                 band_cost(order.source, self._problem.policy),
-                order.source.value and -order.source.value,
+                order.source.value and -self.value(order),
             ]
             return sum(filter(None, parts), ZERO)
 

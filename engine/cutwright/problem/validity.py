@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+import numpy as np
 from attrs import evolve
 
 from cutwright.basics.errors import VerificationError
 from cutwright.layouts.layout import Layout
 from cutwright.layouts.scaled import ScaledStock
+from cutwright.model.mill_fields import show_weight
 from cutwright.problem.pattern import Pattern, Run
 from cutwright.problem.problem import Problem
 from cutwright.problem.rulings import broken_rules
@@ -65,7 +67,7 @@ def judge_layout(
         material = material or order.source.material
         trim -= n * (order.width if continuous else order.size)
         cost += n * piece_costs.item(order.index)
-    _check_limits(problem, counts, trim, breach)
+    _check_limits(problem, layout, counts, trim, breach)
     if kept:
         cost -= float(tariff.remnant * kept)
     broken, penalty = _broken_rules(problem, stock, layout, counts, breach)
@@ -75,10 +77,11 @@ def judge_layout(
     return pattern
 
 
-def _check_limits(problem: Problem, counts: dict[str, int], trim: int, breach: Objection) -> None:
+def _check_limits(problem: Problem, layout: Layout, counts: dict[str, int], trim: int, breach: Objection) -> None:
     limits = problem.policy.limits
-    if limits.max_pieces and sum(counts.values()) > limits.max_pieces:
-        breach("max_pieces", "", f"it has more pieces than limits.max_pieces ({limits.max_pieces})")
+    if limits.max_pieces and sum(counts.values()) > limits.max_pieces < problem.kind.outs(problem, layout):
+        what = "rolls" if problem.rewinding else "pieces"
+        breach("max_pieces", "", f"it has more {what} than limits.max_pieces ({limits.max_pieces})")
     if limits.max_orders and len(counts) > limits.max_orders:
         breach("max_orders", "", f"it has more orders than limits.max_orders ({limits.max_orders})")
     if trim > problem.max_trim:
@@ -95,6 +98,16 @@ def _broken_rules(
         if rule.penalty is None:
             breach("rule", "", f'it breaks rule "{rule.name}"')
     return tuple(rule.name for rule in broken), float(sum(rule.penalty or 0 for rule in broken))
+
+
+def _check_weights(problem: Problem, runs: Sequence[Run], complete: bool, breach: Objection) -> None:
+    for order, made in zip(problem.orders, problem.weighs(runs), strict=True):
+        if quota := problem.demand.quotas.get(order.id):
+            path, so_far = f"orders[{order.index}]", f'order "{order.id}": {show_weight(made)} made'
+            if made > quota.high:
+                breach("too_many", path, f"{so_far}, at most {show_weight(quota.high)} allowed")
+            elif complete and problem.policy.costs.shortage is None and made < quota.low:
+                breach("too_few", path, f"{so_far}, {show_weight(quota.low)} needed")
 
 
 def check_runs(problem: Problem, runs: Sequence[Run], *, complete: bool = True, breach: Objection = _reject) -> None:
@@ -119,6 +132,9 @@ def check_runs(problem: Problem, runs: Sequence[Run], *, complete: bool = True, 
             breach("run_multiple", f"runs[{position - 1}].count", sentence)
     made, used = problem.tally(runs)
     demand = problem.demand
+    if demand.quotas:
+        _check_weights(problem, runs, complete, breach)
+        made = np.where([order.id in demand.quotas for order in problem.orders], demand.low, made)
     for i in (made > demand.high).nonzero()[0]:
         sentence = f'order "{problem.orders[i].id}": {made[i]} made, at most {demand.high[i]} allowed'
         breach("too_many", f"orders[{i}]", sentence)

@@ -8,6 +8,7 @@ from typing import Any
 
 from attrs import frozen
 
+from cutwright.report.mill import ordered, parents, rewinder_runs, tonnes
 from cutwright.report.sheet_facts import band_note
 from cutwright.report.text import Figure, counted, named, number, percent, printable
 from cutwright.report.times import order_times, plan_times, run_times
@@ -77,8 +78,10 @@ def verdict(view: View) -> str:
         rivals += f" {'and' if locked else 'that'} keeps the pinned runs"
     if plan["status"] == "optimal":
         return f"Optimal{' for the rest' * (rivals != 'no plan')}: {rivals} costs less."
-    short = sum(order["shortage"] for order in plan["orders"])
-    opening = f"Partial: {counted(short, 'piece')} short" if short else "Feasible"
+    pieces = sum(order["shortage"] for order in plan["orders"] if "weight" not in order)
+    kilograms = sum(order.get("shortage_weight", 0) for order in plan["orders"])
+    short = " and ".join(filter(None, (counted(pieces, "piece") if pieces else None, tonnes(kilograms or None))))
+    opening = f"Partial: {short} short" if short else "Feasible"
     if plan["gap"] is None:
         quality = "no bound on the best cost is known"
     elif plan["gap"] <= 1e-9:
@@ -110,6 +113,12 @@ def headline(view: View) -> dict[str, str]:
         totals["used"]
     )
     figures["Runs"] = number(len(view.runs))
+    if weight := tonnes(totals.get("weight")):
+        figures["Weight"] = weight
+    if rewound := parents(view):
+        figures["Parent rolls"] = number(
+            sum(len(each) * view.runs[at - 1].fields["count"] for at, each in rewound.items())
+        )
     if totals.get("roll_length"):
         figures["Roll used"] = view.size(totals["roll_length"])
     if totals.get("cuts"):
@@ -138,6 +147,7 @@ def run_facts(view: View, run: RunView) -> dict[str, str | None]:
             "Size": view.size_of(run.stock),
             "Length" if view.continuous else "Count": view.used(fields["length" if view.continuous else "count"]),
             "Cycles": number(fields["cycles"]) if view.kind == "sheet" and "cycles" in fields else None,
+            "Weight": tonnes(fields.get("weight")) if view.kind == "linear" else None,
             "Trim": view.trim(fields["trim"]),
         }
     return facts | {"Yield": None if share is None else percent(share), "Cost": view.money(fields["cost"]["total"])}
@@ -148,6 +158,8 @@ def run_contents(view: View, run: RunView) -> list[str]:
     if not run.items:
         return [run.own_fields]
     parts = [f"{item.each} × {view.entry(item.order.id)}" for item in run.items]
+    rewound = Counter(parent.name for parent in parents(view).get(run.number, ()))
+    parts += [f"rewind {n} × {name}" for name, n in rewound.items()]
     parts += [f"remnant {view.extent(each['width'], each.get('length'), False)}" for each in remnants_of(view, run)]
     return parts + [f'breaks "{named(rule)}"' for rule in run.fields.get("broken_rules", ())]
 
@@ -175,8 +187,8 @@ def orders_table(view: View) -> Table:
 
     def record(entry: Mapping[str, Any]) -> dict[str, str | None]:
         order, extra = view.orders[entry["id"]], entry["produced"] - entry["quantity"]
-        low, high, price = entry["min_quantity"], entry["max_quantity"], entry.get("shadow_price")
-        return {
+        low, high, price = entry.get("min_quantity"), entry.get("max_quantity"), entry.get("shadow_price")
+        cells = {
             "Order": order.id,
             "Size": view.size_of(order),
             "Bands": band_note(order) or None,
@@ -184,17 +196,43 @@ def orders_table(view: View) -> Table:
             "Material": order.material,
             "Grade": number(order.grade) if graded else None,
             "To": order.destination,
-            "Ordered": number(entry["quantity"]),
+            "Ordered": ordered(entry),
             "Allowed": None if low == high else f"{low:,}–{high:,}",
             "Made": number(entry["produced"]),
+            "Weight": tonnes(entry.get("produced_weight")),
             "Over/under": Figure(f"{extra:+,}", extra) if extra else None,
             **order_times(view, entry),
             "Shadow price": None if price is None else view.money(price),
             "Runs": _spans(runs[order.id]),
         }
+        return cells | _by_weight(view, entry) if "weight" in entry else cells
 
     entries = view.document["orders"]
     return Table.of("Orders", map(record, entries), (entry["id"] for entry in entries))
+
+
+def _by_weight(view: View, entry: Mapping[str, Any]) -> dict[str, str | None]:
+    low, high, price = entry["min_weight"] / 1000, entry["max_weight"] / 1000, entry.get("shadow_price")
+    extra = (entry.get("produced_weight", 0) - entry["weight"]) / 1000
+    return {
+        "Allowed": None if low == high else f"{low:,.3f}–{high:,.3f} t",
+        "Over/under": Figure(f"{extra:+,.3f} t", extra, "t") if extra else None,
+        "Shadow price": None if price is None else Figure(f"{view.money(1000 * price)}/t", 1000 * price, "per t"),
+    }
+
+
+def rewinder_table(view: View) -> Table:
+    records = (
+        {
+            "Setting": f"R{run.number}",
+            "Size": view.size(run.stock.width),
+            "Parents": number(run.fields["count"]),
+            "From runs": _spans(run.fields["from"]),
+            "Slit into": ", ".join(f"{item.each} × {view.entry(item.order.id)}" for item in run.items),
+        }
+        for run in rewinder_runs(view)
+    )
+    return Table.of("Rewinder", records)
 
 
 def _spans(numbers: Sequence[int]) -> str:
@@ -210,9 +248,10 @@ def shortages_table(view: View) -> Table:
         {
             "Order": entry["id"],
             "Size": view.size_of(view.orders[entry["id"]]),
-            "Needed": number(entry["min_quantity"]),
+            "Needed": tonnes(entry.get("min_weight")) or number(entry["min_quantity"]),
             "Made": number(entry["produced"]),
-            "Short": number(entry["shortage"]),
+            "Weight": tonnes(entry.get("produced_weight")),
+            "Short": tonnes(entry.get("shortage_weight")) or number(entry["shortage"]),
         }
         for entry in entries
     )
@@ -242,6 +281,7 @@ def stock_table(view: View) -> Table:
             "Material": view.stocks[entry["id"]].material,
             "Site": entry["site"],
             "Used": amount(entry["used"]),
+            "Weight": tonnes((weight := view.stocks[entry["id"]].weight) and weight * entry["used"]),
             "Available": amount(entry["available"]) if limited else None,
             "Run cost": view.money(entry["cost"]),
             "Shadow price": worth,
@@ -285,5 +325,5 @@ def cost_table(view: View) -> Table:
 
 def totals_tables(view: View) -> list[Table]:
     """Those of the plan's totals that have anything to say."""
-    makers = late_table, stock_table, sites_table, remnants_table, bands_table, cost_table
+    makers = late_table, stock_table, rewinder_table, sites_table, remnants_table, bands_table, cost_table
     return [table for make in makers if (table := make(view)).rows]

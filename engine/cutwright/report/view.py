@@ -94,11 +94,13 @@ class View:
         self.orders = {order.id: as_cut(order, self.document["policy"]) for order in self.job.orders}
         """With the sizes that are cut. The job's own orders have the finished ones."""
         self.rank = {order.id: rank for rank, order in enumerate(self.job.orders)}
-        self.runs = [self._run(place, run) for place, run in enumerate(self.document["runs"], 1)]
+        self.runs = [self.run(place, run) for place, run in enumerate(self.document["runs"], 1)]
         self.continuous = self.kind == "corrugator" or any("count" not in run.fields for run in self.runs)
         self.flat = any(order.length is not None for order in self.job.orders)
         self._areas = {order.id: _area(order) for order in self.orders.values()}
         self.size, self.entry, self.money = cache(self._size), cache(self._entry), cache(self._money)
+        self.memory: dict[object, Any] = {}
+        """For what another module works out once, under a key of its own."""
         self._known_sizes: dict[tuple[int, bool], str] = {}
 
     @cached_property
@@ -129,7 +131,7 @@ class View:
             moves[run.number], standing[run.machine] = [x for x in knives if x not in before], set(knives)
         return moves
 
-    def _run(self, place: int, run: Mapping[str, Any]) -> RunView:
+    def run(self, place: int, run: Mapping[str, Any]) -> RunView:
         items = []
         if self.kind == "corrugator":
             for lane in run["lanes"]:

@@ -145,26 +145,21 @@ def test_sheets_in_an_unknown_language_are_asked_about_one_step_at_a_time(tmp_pa
 @pytest.mark.parametrize(
     "table",
     [
-        "Width,Weight\n135,3200\n62,1800\n",
-        "Breite;Bestellgewicht\n135;3,2\n62;1,8\n",
-        "Ancho;Pedido (t);Semana\n135;3;x\n62;2;x\n",
-        "Width,Ordered\n135,3 t\n62,2 t\n",
-        "Width,Needed\n135,3200 kg\n62,1800 kg\n",
-        "Width,Qty,Unit\n135,3200,kg\n62,1800,kg\n",
         "Width,Metres\n135,3200\n62,1800\n",
         "Width,Qty\n135,\n62,\n",
         "Leveys;Tilaus\n135;3,2\n62;1,8\n",
         "Width,Qty,Unit\n135,3200,m\n620,1800,m\n",
     ],
 )
-def test_a_weight_or_a_length_ordered_is_never_planned_as_pieces(tmp_path, table):
+def test_a_length_or_an_unknown_amount_ordered_is_never_planned_as_pieces(tmp_path, table):
     assert "quantity" in faults(load, tmp_path, table).lower()
 
 
 def test_a_weight_for_each_single_piece_needs_only_the_flag(tmp_path):
     table = "Length,Weight (kg)\n700,3.5\n500,2.5\n"
-    (options,) = followed(faults(load, tmp_path, table))
-    assert sizes(load(tmp_path, table, **options)) == [(700, 1), (500, 1)]
+    by_weight, singly = followed(faults(load, tmp_path, table))
+    assert sizes(load(tmp_path, table, **singly)) == [(700, 1), (500, 1)]
+    assert [order.weight for order in load(tmp_path, table, **by_weight).orders] == [3.5, 2.5]
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_another_cell_can_settle_the_decimal_mark(tmp_path):
         ("Foo,Bar\n100,2\n", "--column width="),
         ("width,Breite,qty\n1,2,3\n", "--column width=1"),
         ("width,Sets\n100,2\n", "--column quantity=2"),
-        ("width,Quantity (kg)\n100,2\n", "counted in pieces"),
+        ("width,Quantity (m)\n100,2\n", "counted in pieces"),
         ("Width (yd),qty\n1,2\n", "whose unit is not one of"),
         ("length,width,qty\n600,400,2\n", "--kind corrugator"),
         ("id    width    qty\na    100    2\n     200    3\n", "row 3: the columns are lined up with spaces"),

@@ -17,6 +17,7 @@ from cutwright.io.tables.records import open_finding, read_table
 from cutwright.io.tables.sheet_columns import read_grain_matches, read_rolls_and_trims
 from cutwright.io.tables.table import Table
 from cutwright.io.tables.values import is_number
+from cutwright.io.tables.weights import read_roll_columns
 
 
 def orders_and_stocks(
@@ -48,6 +49,7 @@ def job_of(name: str, orders: Table, tables: list[Table], others: list[Any], rea
     kind = reading.kind or assumptions.settle_kind(orders, given)
     if kind == "linear":
         assumptions.along_one_side(orders, reading, given)
+        read_roll_columns(orders)
     else:
         assumptions.note_bars(orders, reading)
     if kind == "sheet":
@@ -80,6 +82,8 @@ def stock_records(tables: Sequence[Table], kind: str | None, reading: Reading) -
     """The tables' records, for a job of this kind."""
     for table in tables if kind == "linear" else ():
         assumptions.along_one_side(table, reading)
+    for record in (record for table in tables for record in table.records if kind != "linear"):
+        record.pop("weight", None)
     read_rolls_and_trims(tables if kind == "sheet" else ())
     return _records(tables, reading)
 

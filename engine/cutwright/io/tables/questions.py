@@ -13,12 +13,12 @@ from typing import Any
 from cutwright.basics.errors import InputError
 from cutwright.fields.measures import unit_named
 from cutwright.fields.source import listed, quoted
-from cutwright.io.tables import trade_words, vocabulary
+from cutwright.io.tables import trade_words, vocabulary, weights
 from cutwright.io.tables.advice import column_flag
 from cutwright.io.tables.blocks import Block
 from cutwright.io.tables.columns import Columns
 from cutwright.io.tables.grid import Reading
-from cutwright.io.tables.headers import HEADER_ROWS, SIZES, Header, mentions, words
+from cutwright.io.tables.headers import HEADER_ROWS, SIZES, Header, mentions
 from cutwright.io.tables.material_names import header_role, says
 from cutwright.io.tables.values import has_sides, is_number, mostly, numbers_rows, roughly, whole
 
@@ -129,66 +129,69 @@ def _is_product(index: int, others: Sequence[int], columns: Columns) -> bool:
 
 def _is_weight(header: Header) -> bool:
     """Or a running length, which can be ordered too."""
-    parts = header.words.split()
-    if unit_named(header.words) in ("m", "ft"):
-        return True
-    if header.remark.lower() in vocabulary.WEIGHTS - {"m2"} or any(len(p) > 1 and p in _WEIGHTS for p in parts):
-        return True
-    return "basis" not in parts and says(header.words, _WEIGHT_WORDS)
-
-
-_WEIGHTS = vocabulary.WEIGHTS - {"m2", "to"}
-_WEIGHT_WORDS = frozenset(word + "*" * (len(word) > 5 or word >= "\u2e80") for word in vocabulary.WEIGHT)
-
-
-def _in_weights(cell: Any) -> bool:
-    return isinstance(cell, str) and is_number(cell) and words(re.sub(r"^[\d., ]+", "", cell)) in _WEIGHTS
+    return unit_named(header.words) in ("m", "ft") or weights.is_weight(header)
 
 
 def check_quantity(name: str, place: str, columns: Columns, reading: Reading) -> None:
-    """Raises InputError unless the orders are counted in pieces, or nothing suggests that a row is more than one."""
-    if "quantity" in columns.fields:
-        header = columns.headers[columns.fields["quantity"]]
-        if header.remark.lower() in vocabulary.WEIGHTS or unit_named(header.remark):
+    """Raises InputError unless the orders are counted or weighed, or nothing suggests that a row is more than one."""
+    fields = columns.fields
+    if "quantity" in fields:
+        header = columns.headers[fields["quantity"]]
+        if header.remark.lower() == "m2" or unit_named(header.remark):
             raise InputError(
-                f"{place}: {quoted(header.text)} is in {header.remark}, but orders are counted in pieces. "
-                "Add a column Quantity with the number of pieces that make up each weight or length."
+                f"{place}: {quoted(header.text)} is in {header.remark}, but orders are counted in pieces or weighed. "
+                "Add a column Quantity with the number of pieces that make up each length or area."
             )
         return
+    if "weight" in fields:
+        return
     if "quantity" not in columns.chosen:
+        # A list of bars or of boards gives what each piece weighs, but strip and paper are ordered by weight.
+        slit = "width" in fields and "length" not in fields and reading.kind in (None, "linear")
+        if slit and not _likely_counts(columns) and weights.claim_weight(columns, stocks=False):
+            reading.notes.append(f"{name}: took {_shown(columns, columns.fields['weight'])} as the weight ordered.")
+            return
         _ask_for_quantity(place, columns)
     reading.notes.append(f"{name}: there is no quantity column, so each row is one piece.")
 
 
+def _likely_counts(columns: Columns) -> list[int]:
+    counts = _counts(columns, len(columns.sample))
+    weighed = [i for i in counts if mostly(columns.cells(i), lambda cell: bool(weights.unit_in(cell)))]
+    return [
+        i for i in counts if not (_numbers_rows(columns, i) or weights.roll_field(columns.headers[i]) or i in weighed)
+    ]
+
+
 def _ask_for_quantity(place: str, columns: Columns) -> None:
     singly = f"if each row is one piece, give {column_flag('quantity')} with nothing after."
-    counts = [i for i in _counts(columns, len(columns.sample)) if not _numbers_rows(columns, i)]
+    counts = _likely_counts(columns)
     named = columns.fields.get("id")
     if named is not None and columns.headers[named].words in vocabulary.NUMBERINGS | {"nombre"}:
         numbers = [whole(cell) or 0 for cell in columns.cells(named)]
         counts += [named] * (all(numbers) and numbers != sorted(set(numbers)))  # "No." is a count on some lists
-    weights = [
-        index
-        for index in (*columns.spare(), *(i for field, i in columns.fields.items() if field in ("id", "value")))
-        if mostly(cells := columns.cells(index), is_number)
-        and (_is_weight(columns.headers[index]) or mostly(cells, _in_weights))
-    ]
-    if weights and not counts:
+    weighed = weights.weight_columns(columns)
+    lengths = [i for i in columns.spare() if _is_weight(columns.headers[i]) and mostly(columns.cells(i), is_number)]
+    by_weight = "".join(
+        f"if each row orders the weight in {_shown(columns, i)}, give {column_flag('weight', columns.name(i))}; "
+        for i in weighed[:2]
+    )
+    if weighed and not counts:
+        raise InputError(f"{place}: no column is headed quantity. For a linear job, {by_weight}{singly}")
+    if lengths and not counts:
         raise InputError(
-            f"{place}: {_shown(columns, weights[0])} is a weight or a running length, but orders are counted in "
-            f"pieces, and there is no quantity. If each row orders that much, add a column Quantity with its "
-            f"number of pieces; {singly}"
+            f"{place}: {_shown(columns, lengths[0])} is a running length, and there is no quantity. If each row "
+            f"orders that much, add a column Quantity with its number of pieces; {singly}"
         )
     if counts:
         name, number = columns.name(counts[0]), counts[0] + 1
         by_number = "" if name == str(number) else f" (by number, {column_flag('quantity', number)})"
-        weight = f" The weight in {_shown(columns, weights[0])} cannot stand for it." if weights else ""
         others = "".join(
             f"if it is {_shown(columns, i)}, {column_flag('quantity', columns.name(i))}; " for i in counts[1:3]
         )
         raise InputError(
-            f"{place}: no column is headed quantity.{weight} If it is {_shown(columns, counts[0])}, "
-            f"give {column_flag('quantity', name)}{by_number}; {others}{singly}"
+            f"{place}: no column is headed quantity. If it is {_shown(columns, counts[0])}, "
+            f"give {column_flag('quantity', name)}{by_number}; {others}{by_weight}{singly}"
         )
     if not any(says(header.words, trade_words.ENGLISH) for header in columns.headers):
         for index in columns.spare():
@@ -197,8 +200,8 @@ def _ask_for_quantity(place: str, columns: Columns) -> None:
             parted = mostly(cells, is_number) and any(whole(cell) is None and roughly(cell) > 0 for cell in cells)
             if parted and header.text and not header.remark and not known:
                 raise InputError(
-                    f"{place}: no column is headed quantity. If {quoted(header.text)} is a weight or a length that "
-                    f"is ordered, add a column Quantity with the number of pieces; {singly}"
+                    f"{place}: no column is headed quantity. If {quoted(header.text)} is the weight ordered, give "
+                    f"{column_flag('weight', columns.name(index))}; {singly}"
                 )
 
 

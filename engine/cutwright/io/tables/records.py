@@ -21,6 +21,7 @@ from cutwright.io.tables.row_reader import RowReader
 from cutwright.io.tables.rows import Row, data_rows
 from cutwright.io.tables.table import Entry, Spare, Table
 from cutwright.io.tables.values import has_sides, is_blank, is_number, mostly
+from cutwright.io.tables.weights import claim_weight
 
 
 def read_table(
@@ -45,6 +46,9 @@ def read_table(
             check_second_size(block, columns, reading)
         if not stocks and not single and rows:
             check_quantity(table.name, f"{table.name}, row {(block.header or 0) + 1}", columns, reading)
+        elif stocks:
+            claim_weight(columns, stocks=True)
+        _tell(finding, columns)
         reader = RowReader(block, columns, rows, reading, finding)
         for record in reader.records(len(table.records)):
             record.block = number

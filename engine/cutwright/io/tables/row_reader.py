@@ -11,7 +11,7 @@ from cutwright.fields.measures import parse_rate, unit_named
 from cutwright.fields.numbers import plain
 from cutwright.fields.reading import At, Scope
 from cutwright.fields.source import Refusal, key_of, listed, quoted
-from cutwright.io.tables import vocabulary
+from cutwright.io.tables import vocabulary, weights
 from cutwright.io.tables.advice import column_flag, rows_without
 from cutwright.io.tables.blocks import STOCKS, Block
 from cutwright.io.tables.cells import COUNTS, MONEY, RECALCULATE, Marks, cuttable, flag, sides, with_unit, without_noun
@@ -23,7 +23,7 @@ from cutwright.io.tables.headers import KNOWN, SIZES, sides_named, words
 from cutwright.io.tables.material_names import header_role
 from cutwright.io.tables.rows import Row, filled_down
 from cutwright.io.tables.table import Entry
-from cutwright.io.tables.values import NOTHING, is_valueless, roughly
+from cutwright.io.tables.values import NOTHING, is_number, is_valueless, roughly
 from cutwright.model.doubts import Doubt
 from cutwright.model.moments import DurationForm, MomentForm
 
@@ -47,7 +47,7 @@ class RowReader:
         self.remarks: defaultdict[str, list[int]] = defaultdict(list)
         fields = columns.fields
         self.order = sorted(fields, key=lambda field: (field not in _FIRST, field in _LAST))
-        numeric = {field: i for field, i in fields.items() if field in SIZES + COUNTS + MONEY}
+        numeric = {field: i for field, i in fields.items() if field in (*SIZES, *COUNTS, *MONEY, "weight")}
         self.marks = Marks(
             self.grid, (row[i] for _, row in rows for i in (*numeric.values(), *columns.spread)), reading
         )
@@ -57,6 +57,7 @@ class RowReader:
         self.dates = Dates((row[i] for _, row in rows for i in dated), reading.dates, reading.start, not english)
         self.unread: set[str] = set()
         self.unit: str | None = None
+        self.weight_unit = ""
         self.sides = self._order_of_sides()
         self.extra = self._attribute_columns()
         self.gauges = {
@@ -106,7 +107,7 @@ class RowReader:
         record = Entry(place=f"{self.grid.name}, row {number}")
         record.row, record.heading, record["attributes"] = number, self.headings[number - 1], {}
         fields, faults = self.columns.fields, list[tuple[int, str, Refusal]]()
-        self.unit = None
+        self.unit, self.weight_unit = None, ""
         for field in self.order:
             if row[fields[field]] not in NOTHING:
                 try:
@@ -123,7 +124,7 @@ class RowReader:
             self.reading.faults.add(where, f"{said}, {cause}", path=f"{path}.{_PATHS.get(field, field)}")
         if faults or not self._has_size(record, path):
             return None
-        if not self.stock and "quantity" not in fields:
+        if not self.stock and "quantity" not in fields and "weight" not in fields:
             record["quantity"] = 1
         cells = {name: row[index] for name, index in self.extra.items() if index < len(row) and row[index] != ""}
         record["attributes"] |= {name: self.marks.attribute(cell) for name, cell in cells.items()}
@@ -173,12 +174,28 @@ class RowReader:
             self._put_grain(record, grain_of(cell))
         elif field == "size":
             self._put_sides(record, self._sides_in(row))
+        elif field == "weight" or (field == "quantity" and self._unit_of_weight(field, cell)):
+            self._put_weight(record, field, cell)
         elif field in self.ragged:
             if field != "available" or str(cell).lower() not in _UNLIMITED:
                 record[field] = self._number(cell, field, record.row)
         else:
             cell = as_typed(cell) if field == "id" else cell
             record[field] = str(cell) if isinstance(cell, str) or not isinstance(cell, int | float) else cell
+
+    def _unit_of_weight(self, field: str, cell: Any) -> str:
+        header = self.columns.headers[self.columns.fields[field]]
+        return weights.unit_in(cell) or self.weight_unit or weights.unit_of(header)
+
+    def _put_weight(self, record: Entry, field: str, cell: Any) -> None:
+        """Kilograms are whole, so 12,500 of them has its thousands marked. So many tonnes are twelve and a half."""
+        unit = self._unit_of_weight(field, cell)
+        tonnes = weights.is_in_tonnes(unit)
+        value = self.marks.number(cell, "weight" if tonnes else "quantity", "m" if tonnes else None, self.ragged[field])
+        if roughly(value) != 0:
+            record["weight"] = weights.as_weight(value, unit) if unit and is_number(value) else value
+        elif not self.stock and (field == "quantity" or "quantity" not in self.columns.fields):
+            raise _Skip("having a weight of 0")
 
     def _types_are_a_tools(self, value: str) -> bool:
         """Under a plain "Type", "edge" may be a shop's own word for a part."""
@@ -208,9 +225,10 @@ class RowReader:
         unit = unit_named(word)
         stated = {unit_named(self.columns.headers[index].remark) for index in sizes} - {None, unit}
         too_long = unit in ("m", "ft") and (stated or any(roughly(row[i]) > _LONGEST_IN_METRES for i in sizes))
-        if (word in vocabulary.WEIGHTS and "quantity" in fields) or (of_count and too_long):
+        self.weight_unit = word if word in vocabulary.WEIGHTS else ""
+        if (word == "m2" and "quantity" in fields) or (of_count and too_long):
             raise Refusal(
-                "but orders are counted in pieces. Give the quantity as a number of pieces or, "
+                "but orders are counted in pieces, or weighed. Give the quantity as a number of pieces or, "
                 f"if it is one, {column_flag('unit')} with nothing after"
             )
         counted = word in vocabulary.PIECES and fields["unit"] - 1 in sizes and not self.stock

@@ -88,6 +88,7 @@ ORDER_HEADERS = _COMMON | {
         ),
     ),
     "quantity": _COUNTS,
+    "weight": (),
     "min_quantity": _ranks("min quantity, min qty, minimum quantity, quantity min, qty min, mindestmenge"),
     "max_quantity": _ranks("max quantity, max qty, maximum quantity, quantity max, qty max, hochstmenge"),
     "value": _ranks("value"),
@@ -124,6 +125,7 @@ STOCK_HEADERS = _COMMON | {
     "cost": _ranks(
         "cost, unit cost, kosten, cout, coste, costo", "price, unit price, preis, prix, precio, prezzo, цена"
     ),
+    "weight": (),
     "material_cost": _ranks("material cost"),
     "trim_cost": _ranks("trim cost"),
     "change_cost": _ranks("change cost"),
@@ -134,7 +136,7 @@ STOCK_HEADERS = _COMMON | {
 FIELDS = (*(ORDER_HEADERS | STOCK_HEADERS), "attribute")
 """What a column can be said to hold."""
 TIMES = ("due", "release", "late_cost", "time")
-ALSO_ATTRIBUTES = ("type", "unit", *TIMES)
+ALSO_ATTRIBUTES = ("type", "unit", "weight", *TIMES)
 """Rules can select by these columns under their own headers."""
 
 SHORT = {

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 
+from cutwright.model.mill_fields import show_weight
 from cutwright.report.audit import words
 from cutwright.report.audit.words import Clock, Part, money
 from cutwright.report.text import counted, number
@@ -42,7 +44,8 @@ def explanation(answer: Part) -> Iterator[str]:
 def _order(answer: Part, clock: Clock) -> Iterator[str]:
     order, what_if = answer["order"], answer["what_if"]
     made, times = order["produced"], order["times"]
-    yield f"Order {order['id']}: {made:,} made of {order['quantity']:,}, in {counted(len(answer['runs']), 'run')}."
+    wanted = f"for {show_weight(Fraction(order['weight']))}" if "weight" in order else f"of {order['quantity']:,}"
+    yield f"Order {order['id']}: {made:,} made {wanted}, in {counted(len(answer['runs']), 'run')}."
     if made:
         yield f"  Cost      {money(order['cost'])}, or {money(order['cost'] / made)} a piece: its runs' cost, by size"
         shared = "; ".join(f"{each['order']} ({words.run_numbers(each['runs'])})" for each in order["shares_with"])

@@ -15,6 +15,7 @@ from cutwright.audit.record import Record, well_formed
 from cutwright.fields.source import listed
 from cutwright.report.audit import words
 from cutwright.report.audit.words import Clock, Part, money
+from cutwright.report.mill import tonnes, total_ordered
 from cutwright.report.text import counted, named, number
 
 _FIGURES = ("Run", "Cost", "Times", "Quantity", "Made", "Available", "Line")
@@ -76,7 +77,7 @@ def _findings(found: Examination) -> Iterator[str]:
 
 def _inputs(found: Examination) -> Iterator[str]:
     job, plan, record = found.job, found.plan, found.record
-    pieces = counted(sum(order.quantity for order in job.orders), "piece")
+    pieces = total_ordered(job.orders)
     ordered = f"{counted(len(job.orders), 'order')} for {pieces}"
     facts = {
         "Job": f"{job.kind}: {ordered}, from {counted(len(job.stocks), 'stock')}",
@@ -103,7 +104,10 @@ def _inputs(found: Examination) -> Iterator[str]:
         (s.id, size(s.width, s.length), _stated(s.cost, ""), _stated(s.available, "no limit")) for s in job.stocks
     ]
     yield _folded("The stocks", _table(("Stock", "Size", "Cost", "Available"), stocks))
-    orders = [(order.id, size(order.width, order.length), f"{order.quantity:,}") for order in job.orders]
+    orders = [
+        (order.id, size(order.width, order.length), tonnes(order.weight) or f"{order.quantity:,}")
+        for order in job.orders
+    ]
     yield _folded("The orders", _table(("Order", "Size", "Quantity"), orders))
 
 

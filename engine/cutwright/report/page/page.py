@@ -60,6 +60,8 @@ def _body(view: View) -> Iterator[str]:
     yield '</section><aside><h2>Orders</h2><p class="muted">Point at one to find its pieces.</p><ul>'
     for entry in plan["orders"]:
         made = f"{entry['produced']:,} / {entry['quantity']:,}"
+        if "weight" in entry:
+            made = f"{entry.get('produced_weight', 0) / 1000:,.1f} / {entry['weight'] / 1000:,.1f} t"
         yield (
             f'<li tabindex="0" data-order="{view.rank[entry["id"]]}">{_order(view, entry["id"])}'
             f'<span class="{"short" if entry["shortage"] else "muted"}">{made}</span></li>'

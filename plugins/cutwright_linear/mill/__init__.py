@@ -1,0 +1,1 @@
+"""Linear jobs with a rewinder, or with orders by weight."""
