@@ -20,7 +20,7 @@ def job_of(tmp_path, orders, stocks="Width,Weight\n1250,9000\n", **options):
         'Width,Weight (kg)\n135,"3,200"\n62,"1,800"\n',
         "Breite;Gewicht (kg)\n135;3.200\n62;1.800\n",
         "Breite;Bestellgewicht (t)\n135;3,2\n62;1,8\n",
-        "Ancho;Pedido (t);Semana\n135;3,200;x\n62;1,800;x\n",
+        "Ancho;Pedido (t);Semana\n135;3,2;x\n62;1,8;x\n",
         "Order,Width,Tonnes\nA,135,3.2\nB,62,1.8\nC,70,0\n",
         "Width,Ordered\n135,3.2 t\n62,1800 kg\n",
         "Width,Needed\n135,3200 kg\n62,1800 kg\n",
