@@ -8,7 +8,7 @@
 #include <tuple>
 #include <unordered_set>
 
-#include "job.hpp"
+#include "counts.hpp"
 
 namespace cutwright {
 
@@ -19,7 +19,8 @@ struct Shape {
 };
 
 struct Kind {
-  int count;
+  int count, spare;  // how many are needed, and how many more may be made
+  double area;
   double worth;  // what placing one takes off a state's score
 };
 
@@ -27,6 +28,8 @@ struct Bin {
   Pair size;
   int axis;                      // of the first stage
   const vector<char>* accepts;  // by kind
+  int count;                    // how often it is cut
+  Sums later, from_here;        // of the counts of the bins after it, without and with its own
 };
 
 struct Laid {
@@ -37,20 +40,21 @@ struct Laid {
 // The waste to expect of an empty space: the fewer of the remaining pieces fit it, the larger its share.
 class Prospects {
  public:
+  double evenness = 0;  // the share of its area that a piece is worth for making its order come out even
   double scarcity = 0.3, rim = 0;  // per piece that fits, and per tick of the space's width and length
 
-  void survey(const vector<Shape>& shapes, const vector<int>& left) {
+  void survey(const vector<Shape>& shapes, const vector<int>& left, int count) {
     Pair largest{1, 1};
     least = {kDefect, kDefect};
     for (const Shape& shape : shapes)
-      for (int a = 0; a < 2 && left[shape.kind]; ++a)
+      for (int a = 0; a < 2 && left[shape.kind] > 0; ++a)
         largest[a] = std::max(largest[a], shape.size[a]), least[a] = std::min(least[a], shape.size[a]);
     for (int a : {0, 1})
       for (shift_[a] = 0; largest[a] >> shift_[a] >= kCells - 1;) ++shift_[a];
     std::array<std::array<int, kCells>, kCells> fitting{};
     const auto cell = [&](int size, int a) { return (size + (1 << shift_[a]) / 2) >> shift_[a]; };
     for (const Shape& shape : shapes)
-      if (left[shape.kind]) fitting[cell(shape.size[0], 0)][cell(shape.size[1], 1)] += std::min(left[shape.kind], 2);
+      if (left[shape.kind] > 0) fitting[cell(shape.size[0], 0)][cell(shape.size[1], 1)] += std::min(left[shape.kind] / count, 2);
     for (int x = 0; x < kCells; ++x)
       for (int y = 0, column = 0; y < kCells; ++y) {
         column += fitting[x][y], fitting[x][y] = column + (x ? fitting[x - 1][y] : 0);
@@ -245,23 +249,27 @@ class Skyline {
 template <class Geometry>
 class Beam {
  public:
-  Beam(const Front& front, const vector<Kind>& kinds, Budget& budget) : front_(front), kinds_(kinds), budget_(budget) {}
+  Beam(const Front& front, const vector<Kind>& kinds, Budget& budget) : front_(front), kinds_(kinds), budget_(budget) {
+    for (const Bin& bin : front.bins) counted_ |= bin.count > 1;
+  }
 
   // About the work for each unit of width.
   static double work(double pieces, double shapes) { return pieces * (1.5 * kWorkPerState + 0.45 * kWorkPerMove * shapes); }
 
-  // The pieces of the state that leaves out least area.
-  vector<Laid> run(size_t width, Random& random) {
+  // The pieces of the state that leaves out least area. About so many `pieces` are to be laid.
+  vector<Laid> run(size_t width, int pieces, Random& random) {
     vector<std::uint64_t> keys;
     vector<State> now(1), next;
     for (const Kind& kind : kinds_) keys.push_back(random.next()), now[0].left.push_back(kind.count);
     now[0].geometry.begin(front_, 0);
-    const int pieces = std::accumulate(now[0].left.begin(), now[0].left.end(), 0);
     size_t states = 1;
     int best = -1;
     double most = 0;
-    for (int level = 0; level < pieces && states && !budget_.spent(); ++level) {
-      if (level % (1 + (pieces - level) / 32) == 0) front_.prospects.survey(front_.shapes, now[0].left), budget_.spend(kWorkPerSurvey);
+    for (int level = 0; states && !budget_.spent(); ++level) {
+      if (level % (1 + std::max(0, pieces - level) / 32) == 0) {
+        front_.prospects.survey(front_.shapes, now[0].left, front_.bins[now[0].geometry.bin()].count);
+        budget_.spend(kWorkPerSurvey);
+      }
       moves_.clear(), bar_ = kNever;
       for (size_t at = 0; at < states; ++at) expand(now[at], int(at), width);
       keep_best(width + width / 2);
@@ -272,9 +280,13 @@ class Beam {
         if (next.size() == states) next.emplace_back();
         State& child = next[states] = now[move.state];
         const Shape& shape = front_.shapes[move.shape];
-        const Pair at = child.geometry.apply(front_, shape.size, move.way, child.score);
-        --child.left[shape.kind], child.key += keys[shape.kind];
-        child.score -= kinds_[shape.kind].worth, child.covered += area(shape.size);
+        const Bin& bin = front_.bins[child.geometry.bin()];
+        int& left = child.left[shape.kind];
+        double waste = 0;
+        const Pair at = child.geometry.apply(front_, shape.size, move.way, waste);
+        child.score += bin.count * waste - gain(bin, shape.kind, left);
+        child.covered += area(shape.size) * std::min(left, bin.count);
+        left -= bin.count, child.key += keys[shape.kind] * bin.count;
         budget_.spend(kWorkPerState + i64(kinds_.size()) / 4);
         if (!seen_.insert(child.key + child.geometry.hash()).second) continue;
         const Box box{at, {at[0] + shape.size[0], at[1] + shape.size[1]}, 0};
@@ -314,29 +326,38 @@ class Beam {
       if (geometry.full()) {
         if (geometry.bin() + 1 == int(front_.bins.size())) return;
         geometry.begin(front_, geometry.bin() + 1);
-        state.score -= bin_promise(geometry);
+        // A sheet's promise counts from the start, or no state would care to finish the one before it.
+        state.score -= front_.bins[geometry.bin()].count * geometry.promise(front_, false);
       }
+      const Bin& bin = front_.bins[geometry.bin()];
       const Pair room = geometry.room();
-      const double base = state.score + geometry.promise(front_, true);
-      const vector<char>& accepts = *front_.bins[geometry.bin()].accepts;
+      const double base = state.score + bin.count * geometry.promise(front_, true);
+      const vector<char>& accepts = *bin.accepts;
       i64 work = 30;
       for (int at = 0; at < int(front_.shapes.size()) && front_.shapes[at].size[0] <= room[0]; ++at, work += 2) {
         const auto& [size, kind] = front_.shapes[at];
-        if (size[1] > room[1] || !state.left[kind] || !accepts[kind]) continue;
-        const double before = base - kinds_[kind].worth;
+        const int left = state.left[kind];
+        if (size[1] > room[1] || left <= 0 || !accepts[kind]) continue;
+        if (counted_ && !bin.from_here.reaches(left - bin.count, left - bin.count + kinds_[kind].spare)) continue;
+        const double before = base - gain(bin, kind, left);
         geometry.moves(front_, size, [&](int way, double change) {
           any = true, work += kWorkPerMove;
-          if (before + change < bar_) moves_.push_back({before + change, index, at, way});
+          if (const double score = before + bin.count * change; score < bar_) moves_.push_back({score, index, at, way});
         });
       }
       budget_.spend(work);
-      if (!any) state.score += geometry.give_up(front_);
+      if (!any) state.score += bin.count * geometry.give_up(front_);
     }
     if (moves_.size() > 4 * width) keep_best(width + width / 2);
   }
 
-  // A sheet's promise counts from the start, or no state would care to finish the one before it.
-  double bin_promise(const Geometry& geometry) const { return geometry.promise(front_, false); }
+  // What a piece takes off the score. It is worth more if that lets the later bins make just what is left of its kind.
+  double gain(const Bin& bin, int kind, int left) const {
+    const Kind& k = kinds_[kind];
+    if (!counted_) return k.worth;
+    const auto even = [&](int rest) { return int(bin.later.reaches(rest, rest + k.spare)); };
+    return bin.count * (k.worth + front_.prospects.evenness * k.area * (even(left - bin.count) - even(left)));
+  }
 
   void keep_best(size_t count) {
     if (moves_.size() <= count) return;
@@ -350,6 +371,7 @@ class Beam {
   Budget& budget_;
   vector<Move> moves_;
   double bar_ = kNever;
+  bool counted_ = false;  // whether any bin is cut more than once
   std::unordered_set<std::uint64_t> seen_;
   vector<std::pair<Laid, int>> history_;  // each piece laid, and the one before it
 };

@@ -1,6 +1,8 @@
 // How often to cut each pattern. An order's quantity must be a sum of its runs' counts, which rules most choices out.
 #pragma once
 
+#include <map>
+
 #include "plan.hpp"
 
 namespace cutwright {
@@ -42,14 +44,15 @@ struct Length {
 };
 
 // Counts a few random changes away from the plan's, that cost at most `most` and could make every order's `need`.
-// Of those drawn it is the one with most room. Empty if none is found.
-inline vector<Length> draw_counts(Plan& plan, const vector<i64>& need, double most, i64 most_runs) {
-  constexpr int kDraws = 400;
+// At most so many different ones, those first that leave most choice of pieces and most room.
+inline vector<vector<Length>> draw_counts(Plan& plan, const vector<i64>& need, double most, i64 most_runs, size_t enough) {
+  constexpr size_t kDraws = 300, kRivals = 4;
   const SheetJob& job = plan.job;
   Random& random = plan.random;
-  vector<Length> now, best, drawn;
+  vector<Length> now, drawn;
+  std::map<vector<std::pair<i64, int>>, std::pair<double, vector<Length>>> found;
   vector<i64> outside = plan.made, used = plan.used;
-  double covered = 0, most_room = 0;
+  double covered = 0;
   for (int index = 0; index < int(plan.runs.size()); ++index) {
     const Run& run = plan.runs[index];
     if (!run.sheet.stock->fixed.empty() || run.sheet.stock->stretches()) return {};
@@ -57,8 +60,8 @@ inline vector<Length> draw_counts(Plan& plan, const vector<i64>& need, double mo
     for (auto [order, n] : run.tally) outside[order] -= n * run.count;
   }
   Sums sums;
-  for (int draw = 0, found = 0, enough = 1 + random.below(4); draw < kDraws && found < enough; ++draw) {
-    drawn = now;
+  for (size_t draw = 0; draw < kDraws * enough && found.size() < kRivals * enough; ++draw) {
+    drawn = found.empty() || random.below(2) ? now : std::next(found.begin(), random.below(int(found.size())))->second.second;
     for (int changes = 1 + random.below(4); changes-- && !drawn.empty();) {
       const int a = random.below(int(drawn.size())), b = random.below(int(drawn.size()));
       const i64 some = job.run_multiple * (1 + i64(random.unit() * random.unit() * double(drawn[a].count / job.run_multiple)));
@@ -95,9 +98,29 @@ inline vector<Length> draw_counts(Plan& plan, const vector<i64>& need, double mo
     for (size_t i = 0; i < outside.size() && sound; ++i)
       sound = plan.made[i] == outside[i] || sums.reaches(need[i] - outside[i], job.orders[i].level[2] - outside[i]);
     plan.spend(40 * i64(drawn.size()) + 2 * i64(outside.size()));
-    found += sound;
-    if (sound && room > most_room) most_room = room, best = drawn;
+    vector<std::pair<i64, int>> key;
+    for (const Length& each : drawn) key.push_back({each.count, each.stock});
+    std::sort(key.begin(), key.end());
+    if (!sound || found.count(key)) continue;
+    // How many sheets each run could fill with pieces that leave their orders even. The poorest run decides.
+    double choice = kNever;
+    for (const Length& each : drawn) {
+      double pieces = 0;
+      for (size_t i = 0; i < outside.size(); ++i) {
+        const i64 low = need[i] - outside[i], high = job.orders[i].level[2] - outside[i];
+        for (i64 n = 1; n <= 8 && plan.made[i] > outside[i]; ++n)
+          if (sums.reaches(low - n * each.count, high - n * each.count)) pieces += area(job.orders[i].size);
+      }
+      choice = std::min(choice, pieces / area(job.stocks[each.stock].size));
+    }
+    plan.spend(20 * i64(drawn.size() * outside.size()));
+    found[key] = {room / covered * (1 - 0.1 / std::max(choice, 0.1)), drawn};
   }
+  vector<std::pair<double, vector<Length>>> ranked;
+  for (auto& [key, each] : found) ranked.push_back(std::move(each));
+  std::stable_sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+  vector<vector<Length>> best;
+  for (size_t at = 0; at < std::min(enough, ranked.size()); ++at) best.push_back(std::move(ranked[at].second));
   return best;
 }
 

@@ -23,17 +23,45 @@ class Restocker {
     gather(plan, pieces);
     const vector<Chosen> chosen = choose(plan);
     if (chosen.empty()) return false;
-    const vector<Laid> laid = fill(plan, plan.job.saw, chosen, work, kTries);
-    for (const Run& run : plan.runs) plan.book(run, -1);
-    plan.runs.clear();
-    const vector<vector<Box>> sheets = by_sheet(laid, chosen.size());
-    for (size_t bin = 0; bin < chosen.size(); ++bin) {
-      if (sheets[bin].empty()) continue;
-      Run& run = plan.adopt(chosen[bin].stock, 1, sheets[bin]);
-      if (run.sheet.stock->stretches()) run.sheet.refit(*run.sheet.stock, chosen[bin].length), plan.assess(run);
-      plan.spend(100 * run.pieces + run.sheet.work());
+    replace(plan, chosen, fill(plan, plan.job.saw, chosen, work, kTries));
+    ambition_ = std::min(ambition_ * (left_out_ > 0 ? 0.5 : 1.3), 0.8);
+    return true;
+  }
+
+  // The same for runs that are to make the `need` of each order that the plan has. Narrow beams pick among the choices
+  // of stocks and counts.
+  bool repack(Plan& plan, const vector<vector<Length>>& choices, const vector<i64>& need, i64 work) {
+    vector<i64> outside = plan.made;
+    i64 pieces = 0, sheets = 0;
+    for (const Run& run : plan.runs) {
+      for (auto [order, n] : run.tally) outside[order] -= n * run.count;
+      pieces += run.pieces, sheets += run.count;
     }
-    ambition_ *= int(laid.size()) == pieces_ ? 1.3 : 0.5, ambition_ = std::min(ambition_, 0.8);
+    if (!suits(plan) || pieces > kMostPieces || pieces * sheets > kMostMade) return false;
+    Tally wanted;
+    for (int order = 0; order < int(need.size()); ++order)
+      if (need[order] > outside[order] && plan.made[order] > outside[order]) wanted.push_back({order, int(need[order] - outside[order])});
+    if (wanted.empty()) return false;
+    gather(plan, wanted, true);
+    for (size_t kind = 0; kind < kinds_.size(); ++kind)
+      kinds_[kind].spare = int(std::min(plan.job.orders[wanted[kind][0]].level[2] - need[wanted[kind][0]], kMostMade));
+    pieces_ = int(pieces);
+    vector<Chosen> chosen, tried;
+    vector<Laid> laid;
+    double least = kNever;
+    const auto attempt = [&](i64 share, int tries) {
+      vector<Laid> found = fill(plan, plan.job.saw, tried, share, tries);
+      if (left_out_ < least) least = left_out_, laid.swap(found), chosen = tried;
+    };
+    for (size_t at = 0; at < choices.size() && least > 0; ++at) {
+      tried.clear();
+      for (const Length& each : choices[at]) tried.push_back({each.stock, plan.job.stocks[each.stock].size[1], int(each.count)});
+      // The longest runs come first, while there is most choice.
+      std::stable_sort(tried.begin(), tried.end(), [](Chosen a, Chosen b) { return a.count > b.count; });
+      attempt(work / 2 / i64(choices.size()), 1);
+    }
+    if (least > 0) tried = chosen, attempt(work / 2, kTries);
+    replace(plan, chosen, laid);
     return true;
   }
 
@@ -49,12 +77,24 @@ class Restocker {
 
  private:
   static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4, kFewStages = 3;
-  static constexpr i64 kWorkForOne = 10'000'000;
-  struct Chosen { int stock, length; };
+  static constexpr i64 kWorkForOne = 10'000'000, kMostMade = 1'000'000;
+  struct Chosen { int stock, length, count = 1; };
 
   static bool suits(const Plan& plan) {
     const auto marred = [](const Stock& stock) { return !stock.flaws.empty(); };
     return !plan.restricted && !(plan.job.sets && plan.job.fussy()) && std::none_of(plan.job.stocks.begin(), plan.job.stocks.end(), marred);
+  }
+
+  void replace(Plan& plan, const vector<Chosen>& chosen, const vector<Laid>& laid) {
+    for (const Run& run : plan.runs) plan.book(run, -1);
+    plan.runs.clear();
+    const vector<vector<Box>> sheets = by_sheet(laid, chosen.size());
+    for (size_t bin = 0; bin < chosen.size(); ++bin) {
+      if (sheets[bin].empty()) continue;
+      Run& run = plan.adopt(chosen[bin].stock, chosen[bin].count, sheets[bin]);
+      if (run.sheet.stock->stretches()) run.sheet.refit(*run.sheet.stock, chosen[bin].length), plan.assess(run);
+      plan.spend(100 * run.pieces + run.sheet.work());
+    }
   }
 
   vector<vector<Box>> by_sheet(const vector<Laid>& laid, size_t count) const {
@@ -64,8 +104,8 @@ class Restocker {
     return sheets;
   }
 
-  // Sort the pieces into kinds.
-  void gather(Plan& plan, const Tally& tally) {
+  // Sort the pieces into kinds. Orders of one size share a kind, unless they are to be kept `apart`.
+  void gather(Plan& plan, const Tally& tally, bool apart = false) {
     const SheetJob& job = plan.job;
     std::map<std::tuple<Pair, bool, vector<char>>, int> known;
     int pieces = 0;
@@ -74,10 +114,11 @@ class Restocker {
       const Order& o = job.orders[order];
       vector<char> on;
       for (const Stock& stock : job.stocks) on.push_back(stock.piece[order] < kNever);
+      if (apart) known.clear();
       const auto [entry, fresh] = known.insert({{o.size, o.turns, on}, int(kinds_.size())});
       const int kind = entry->second;
       if (fresh) {
-        kinds_.push_back({0, 0}), orders_.emplace_back(), shapes_.push_back({o.size, kind});
+        kinds_.push_back({0, 0, area(o.size), 0}), orders_.emplace_back(), shapes_.push_back({o.size, kind});
         if (o.turns && o.size[0] != o.size[1]) shapes_.push_back({{o.size[1], o.size[0]}, kind});
         for (size_t k = 0; k < on.size(); ++k) accepts_[k].push_back(on[k]);
       }
@@ -86,7 +127,7 @@ class Restocker {
     }
     std::stable_sort(shapes_.begin(), shapes_.end(), [](const Shape& a, const Shape& b) { return a.size[0] < b.size[0]; });
     side_ = std::sqrt(covered_ / pieces), pieces_ = pieces;
-    plan.spend(200 * i64(pieces));
+    plan.spend(200 * i64(tally.size()) + 2 * pieces);
   }
 
   // Of many random choices of stock within a cost, the one with most room. Edges waste some, so large sheets hold more.
@@ -149,9 +190,14 @@ class Restocker {
   // Several narrow beams come first. The pieces that one leaves out are worth more in the next.
   vector<Laid> fill(Plan& plan, const Saw& saw, const vector<Chosen>& chosen, i64 work, int tries) {
     Random& random = plan.random;
-    vector<Bin> bins;
-    for (const Chosen& each : chosen)
-      bins.push_back({{plan.job.stocks[each.stock].size[0], each.length}, saw.first_axis < 0 ? random.below(2) : saw.first_axis, &accepts_[each.stock]});
+    vector<Bin> bins(chosen.size());
+    Sums sums;
+    for (size_t at = chosen.size(); at--;) {
+      const auto [stock, length, count] = chosen[at];
+      const int axis = saw.first_axis < 0 ? random.below(2) : saw.first_axis;
+      bins[at] = {{plan.job.stocks[stock].size[0], length}, axis, &accepts_[stock], count, sums, {}};
+      sums.add(count), bins[at].from_here = sums;
+    }
     Prospects prospects;
     const Front front{saw, bins, shapes_, prospects};
     // No one setting suits every job, so each filling draws its own.
@@ -159,6 +205,7 @@ class Restocker {
     const bool sawn = saw.guillotine || !random.below(3);
     prospects.scarcity = between(0.7, 5), prospects.rim = between(0.005, sawn ? 0.04 : 0.02) * side_, prospects.step = side_;
     const double greed = sawn ? between(0.01, 0.08) : between(0.05, 0.3), reach = between(sawn ? 0 : 0.3, 1.5);
+    prospects.evenness = between(0.2, 1);
     const double lesson = between(0.04, 0.3);
     vector<double> unit(kinds_.size());
     for (size_t kind = 0; kind < kinds_.size(); ++kind) {
@@ -168,17 +215,18 @@ class Restocker {
     }
     const double widths = double(work) / Beam<Spaces>::work(pieces_, double(shapes_.size()));
     vector<Laid> best;
-    double most = 0;
+    left_out_ = covered_;
     double width = widths / ((1 << tries) - 1);
-    for (int attempt = 0; attempt < tries && int(best.size()) < pieces_ && !plan.budget.spent(); ++attempt, width *= 2) {
+    for (int attempt = 0; attempt < tries && left_out_ > 0 && !plan.budget.spent(); ++attempt, width *= 2) {
       const size_t states = size_t(std::clamp(width, 1.0, 4e6 / pieces_));
-      const vector<Laid> laid = sawn ? Beam<Spaces>(front, kinds_, plan.budget).run(states, random)
-                                     : Beam<Skyline>(front, kinds_, plan.budget).run(states, random);
+      const vector<Laid> laid = sawn ? Beam<Spaces>(front, kinds_, plan.budget).run(states, pieces_, random)
+                                     : Beam<Skyline>(front, kinds_, plan.budget).run(states, pieces_, random);
       vector<int> left;
       for (const Kind& kind : kinds_) left.push_back(kind.count);
-      double covered = 0;
-      for (const Laid& each : laid) covered += area(each.box.size()), --left[each.kind];
-      if (covered > most) most = covered, best = laid;
+      for (const Laid& each : laid) left[each.kind] = std::max(0, left[each.kind] - bins[each.bin].count);
+      double out = 0;
+      for (size_t kind = 0; kind < kinds_.size(); ++kind) out += left[kind] * kinds_[kind].area;
+      if (out < left_out_) left_out_ = out, best = laid;
       for (size_t kind = 0; kind < kinds_.size(); ++kind) kinds_[kind].worth += lesson * unit[kind] * left[kind] / kinds_[kind].count;
     }
     return best;
@@ -189,7 +237,8 @@ class Restocker {
   vector<vector<int>> orders_;    // by kind: the order of each piece
   vector<vector<char>> accepts_;  // by stock and kind
   double covered_ = 0, side_ = 0;   // the area of all pieces, and the side of a typical one
-  int pieces_ = 0;
+  double left_out_ = 0;  // the area that the last filling had no room for
+  int pieces_ = 0;       // about how many pieces the sheets hold together, each counted once
   double ambition_ = 0.6;  // the most of the plan's waste that one repacking tries to save
 };
 

@@ -13,7 +13,8 @@ namespace cutwright {
 constexpr int kWholeSheets = 40, kWindowRuns = 12, kWindowPieces = 60;
 constexpr i64 kShortestEpisode = 700'000, kLongestEpisode = 8'000'000;  // on a window
 constexpr int kRuinedSheets = 3, kBites = 4, kLargestBite = 7;          // the most in one step
-constexpr int kVastStep = 300;
+constexpr int kVastStep = 300;  // pieces
+constexpr i64 kWorkPerChoice = 2'000'000;  // of counts, for a narrow beam to try
 constexpr int kStockOdds = 6;  // one ruined sheet in so many is tried on another stock
 constexpr int kCrowd = 150;  // pieces on a loose sheet, whose upkeep is quadratic
 constexpr double kSqueezeHeat = 0.02, kDescentHeat = 0.3, kPolishHeat = 0.05;  // in mean pieces
@@ -222,7 +223,7 @@ class Search : public Plan {
     const double before = outlay();
     if (!by_the_run() && rest.empty() && random.below(4) && restocker.repack(*this, span))
       return stretching ? outlay() + tolerance() : before - tolerance();
-    if (by_the_run() && random.below(4) && change_counts(before - tolerance())) return before - tolerance();
+    if (by_the_run() && random.below(6) && change_counts(before - tolerance(), span)) return before - tolerance();
     int emptiest = random.below(int(runs.size()));
     if (Run& run = runs[emptiest]; run.sheet.stock->stretches() && (runs.size() == 1 || random.below(4))) {
       const double bite = 0.3 * random.unit() * random.unit() * (run.sheet.size[1] - run.covered / run.sheet.size[0]);
@@ -238,9 +239,13 @@ class Search : public Plan {
   }
 
   // Give the runs other counts that cost no more than `most`, and take out the pieces that no longer come out even.
-  bool change_counts(double most) {
-    const vector<Length> lengths = draw_counts(*this, need, most, job.max_runs - i64(rest.size()));
-    if (lengths.empty()) return false;
+  bool change_counts(double most, i64 span) {
+    const bool beam = random.below(8);
+    const size_t enough = beam ? size_t(std::clamp<i64>(span / kWorkPerChoice, 1, 20)) : 1;
+    const vector<vector<Length>> choices = draw_counts(*this, need, most, job.max_runs - i64(rest.size()), enough);
+    if (choices.empty()) return false;
+    if (beam && restocker.repack(*this, choices, need, span)) return true;
+    const vector<Length>& lengths = choices[0];
     vector<Run> changed;
     for (const Run& run : runs) book(run, -1);
     for (const Length& length : lengths) {
