@@ -8,12 +8,20 @@ from fractions import Fraction
 from functools import partial
 
 from cutwright.model.sheet_fields import EdgeTrim, trims
+from cutwright.report.mill import parents, tonnes
 from cutwright.report.sheet_facts import band_note
 from cutwright.report.tables import Table, remnants_of, run_facts
 from cutwright.report.text import counted, listed, named, number, printable
 from cutwright.report.view import RunView, View, exact
 
-KEY = {"trim": "Trim", "remnant": "Remnant to keep", "zone": "Lower grade", "defect": "Defect", "band": "Banded edge"}
+KEY = {
+    "trim": "Trim",
+    "remnant": "Remnant to keep",
+    "zone": "Lower grade",
+    "defect": "Defect",
+    "band": "Banded edge",
+    "parent": "Parent roll",
+}
 MOVED = "A bold position is a knife to move"
 
 
@@ -42,6 +50,7 @@ def figures(view: View, run: RunView) -> dict[str, str]:
 
 def pieces_table(view: View, run: RunView) -> Table:
     each = "Outs" if view.continuous else "Per sheet" if view.kind == "sheet" else "Per stock"
+    weights = {piece["order"]: piece.get("weight") for piece in run.fields["pieces"]} if view.kind == "linear" else {}
     records = (
         {
             "Order": item.order.id,
@@ -50,6 +59,7 @@ def pieces_table(view: View, run: RunView) -> Table:
             "To": item.order.destination,
             each: number(item.each),
             "Pieces": number(item.made),
+            "Weight": tonnes((weight := weights.get(item.order.id)) and weight * item.made),
         }
         for item in run.items
     )
@@ -69,6 +79,7 @@ def notes(view: View, run: RunView) -> dict[str, list[str]]:
         for flaw in (*stock.defects, *stock.zones)
     ]
     remnants = [f"{view.extent(r['width'], r.get('length'))} {at(r['x'], r.get('y'))}" for r in remnants_of(view, run)]
+    made_by = fields.get("from") if view.kind == "linear" else None
     said = {
         "Locked": ["kept from the plan before"] if run.number <= view.document.get("locked_runs", 0) else [],
         "Pinned": ["kept from the plan before"] if run.number in view.document.get("pinned_runs", ()) else [],
@@ -79,11 +90,23 @@ def notes(view: View, run: RunView) -> dict[str, list[str]]:
         "Grain": listed(
             [f'set "{named(name)}"' for name in dict.fromkeys(i.order.grain_match for i in run.items) if name]
         ),
+        "Wind": _winding(view, run),
+        "Rewind": listed([f"{p.name} {view.size(p.width)} {at(p.x, None)}" for p in parents(view).get(run.number, ())]),
+        "From": ["winder", "run" + "s" * (len(made_by) > 1), *listed(list(map(str, made_by)))] if made_by else [],
         "Keep": listed(remnants),
         "Flaws": listed(flaws),
         "Breaks": listed([f'rule "{named(rule)}"' for rule in fields.get("broken_rules", ())]),
     }
     return {subject: phrases for subject, phrases in said.items() if phrases}
+
+
+def _winding(view: View, run: RunView) -> list[str]:
+    """What the set's rolls are wound to, which all that say so agree on."""
+    said: dict[str, str] = {}
+    for order in (item.order for item in run.items):
+        said |= {"length": view.web(float(order.wound_length))} if order.wound_length else {}
+        said |= {name: view.size(size) for name in ("diameter", "core") if (size := getattr(order, name))}
+    return listed([f"{name} {size}" for name, size in said.items()])
 
 
 def _at(view: View, x: float | Fraction, y: float | Fraction | None) -> str:
@@ -142,6 +165,7 @@ def key(view: View) -> dict[str, str]:
     shown = {
         "trim": view.runs,
         "remnant": any(remnants_of(view, run) for run in view.runs),
+        "parent": parents(view),
         "zone": any(run.stock.zones for run in view.runs),
         "defect": any(run.stock.defects for run in view.runs),
         "band": any(band_note(item.order) for run in view.runs for item in run.items),

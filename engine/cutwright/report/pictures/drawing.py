@@ -8,12 +8,13 @@ from typing import Literal
 
 from attrs import evolve, frozen
 
+from cutwright.report.mill import parents
 from cutwright.report.tables import remnants_of
 from cutwright.report.text import printable
 from cutwright.report.view import RunView, View
 
 Point = tuple[float, float]
-Role = Literal["piece", "remnant", "zone", "defect"]
+Role = Literal["piece", "remnant", "zone", "defect", "parent"]
 _SIDES = {"width_1": 0, "length_2": 1, "width_2": 2, "length_1": 3}
 
 
@@ -71,6 +72,8 @@ class Drawing:
     """Where each stands on the stock, its position as the plan gives it, and whether it has to be moved there."""
     cuts: tuple[Cut, ...] = ()
     """In sawing order."""
+    parents: tuple[Shape, ...] = ()
+    """The rolls that the rewinder slits into the pieces within them."""
 
 
 def draw(view: View, run: RunView) -> Drawing | None:
@@ -90,6 +93,10 @@ def draw(view: View, run: RunView) -> Drawing | None:
         tuple(
             Cut(n, c["stage"], (c["x0"], c["y0"]), (c["x1"], c["y1"]))
             for n, c in enumerate(fields.get("cuts") or (), 1)
+        ),
+        tuple(
+            Shape("parent", float(each.x), 0, float(each.width), 0, each.name, view.size(each.width, False))
+            for each in parents(view).get(run.number, ())
         ),
     )
 

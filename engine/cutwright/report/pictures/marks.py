@@ -31,6 +31,7 @@ LOOKS = {
     "piece": Look(None, INK),
     "tab": Look(),
     "remnant": Look("#ffffff", "#1d6b4f", 1.1, dashed=True),
+    "parent": Look("#dfe6f0", INK, 0.9),
     "zone": Look(None, "#6a3d9a", 1, dashed=True, hatch="#9a7cc0", hatch_rises=False),
     "defect": Look("#3a1512", ALERT, 1.2),
     "band": Look("#ffffff", "#5b2a06", 2.2),

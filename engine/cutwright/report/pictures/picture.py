@@ -32,7 +32,7 @@ _BAR, _WEB, _SMALL = 58, 150, 10.5
 _LEAST_SHARE = 0.5
 # Blanks or pieces closer than this would print as solid ink.
 _FINEST_PITCH = 3
-_BAND_INSET = 2.6
+_BAND_INSET, _PARENT = 2.6, 16
 _Box = tuple[float, float, float, float]
 
 
@@ -55,6 +55,8 @@ class Painter:
         scale = room * max(1 / self._view.widest, _LEAST_SHARE / drawing.width)
         shapes = [evolve(shape, length=_BAR) for shape in _bundled(drawing.shapes, scale, self._view)]
         marks = [box("trim", 0, 0, drawing.width * scale, _BAR), *self._shapes(shapes, lambda p: (p[0] * scale, p[1]))]
+        marks += [mark for parent in drawing.parents for mark in self._parent(parent, scale)]
+        above = _PARENT if drawing.parents else 0
         free = [0.0, 0.0]
         for position, text, moved in drawing.knives:
             x, half = position * scale, self._measure(text, moved) * _SMALL / 2
@@ -67,7 +69,16 @@ class Painter:
                     Label(middle, _BAR + 11 + 12 * row, text, _SMALL, "middle", moved, INK if moved else MUTED)
                 )
                 free[row] = middle + half + 5
-        return Picture(self._width, _BAR + (32 if free[1] else 20), tuple(placed(marks, 1, 1)))
+        return Picture(self._width, above + _BAR + (32 if free[1] else 20), tuple(placed(marks, 1, 1 + above)))
+
+    def _parent(self, parent: Shape, scale: float) -> Iterator[Mark]:
+        """A tab above its pieces, and its own two edges down through the bar."""
+        left, wide = parent.x * scale, parent.width * scale
+        yield evolve(box("parent", left, -_PARENT, wide, _PARENT), hint=f"Parent {parent.name}: {parent.size}")
+        yield from (Outline("cut", ((x, -_PARENT), (x, _BAR))) for x in (left, left + wide))
+        texts = f"{parent.name} · {parent.size}", parent.name
+        if text := next((text for text in texts if self._measure(text, True) * _SMALL + 4 <= wide), None):
+            yield Label(left + wide / 2, -_PARENT / 2, text, _SMALL, "middle", True)
 
     def _web(self, drawing: Drawing) -> Picture:
         """The web runs to the right, and shows as many blanks as the room holds."""
