@@ -77,6 +77,14 @@ class Arranger {
     size_t at = 0;
     while (at < n && put(given[at], at)) ++at;
     if (at == n || n == 1) return at == n;
+    // A lone step that bears on every piece is kept in the order of its tags, or not at all.
+    if (const Restriction* step = kept_.size() == 1 && kept_[0]->sort == Restriction::kStep ? kept_[0] : nullptr;
+        step && std::all_of(given.begin(), given.end(), [&](int i) { return step->tags[i]; })) {
+      std::vector<int> sorted = given;
+      std::stable_sort(sorted.begin(), sorted.end(), [&](int a, int b) { return step->tags[a] > step->tags[b]; });
+      for (at = 0, work += 60; at < n && put(sorted[at], at);) ++at;
+      return at == n;
+    }
     if (n > kMostPieces) return sure = false;
     const i64 total = gather(given);
     nodes_ = kNodes + 4 * static_cast<i64>(n), dead_.clear();

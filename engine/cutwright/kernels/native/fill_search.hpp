@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "arranging.hpp"
-#include "suffix_table.hpp"
+#include "sum_bounds.hpp"
 
 namespace cutwright {
 
@@ -50,6 +50,7 @@ class FillSearch {
   // Find the `limit` best fills worth more than `floor`. False if the budget ran out first.
   // A coarse table serves most calls, so start there and refine whenever the search costs more than a table would.
   bool find_best(double floor, size_t limit) {
+    budget_.spend(sums_.build(items_, rules_, shape_.room, shape_.max_pieces, shape_.credit));
     const int finest = SuffixTable::shift_for(n_, shape_.room, 12'000'000);
     for (int shift = SuffixTable::shift_for(n_, shape_.room, 250'000);; shift = std::max(finest, shift - 3)) {
       const i64 work = table_.build(items_, shape_.room, shape_.max_pieces, shift, [&](i64 least, i64 most) {
@@ -72,7 +73,7 @@ class FillSearch {
       double promise = kNever;
       for (i64 k = 1; k <= std::min<i64>(items_[j].cap, 64); ++k)
         promise = std::max(promise, 1.0 * k * items_[j].value + table_.best(j + 1, shape_.room - k * items_[j].width));
-      if (promise > floor) leads.push_back({-promise, j});
+      if (promise - handicap > floor) leads.push_back({-promise, j});
     }
     std::sort(leads.begin(), leads.end());
     for (size_t at = 0; at < std::min(leads.size(), 4 * limit) && all.size() < limit && !budget_.spent(); ++at) {
@@ -93,6 +94,7 @@ class FillSearch {
 
   std::vector<Found> found;  // a heap with the worst on top, while searching
   double best_seen = kNever;  // refused fills included
+  double handicap = 0;        // if set, only fills that pay at least this once they are finished are wanted
   bool settled = true;        // false if a fill was left out that some arrangement might allow
 
  private:
@@ -104,7 +106,8 @@ class FillSearch {
 
   double promise(i64 first, i64 room, i64 pieces_left) const {
     const double simple = std::min(top_value_[first] * pieces_left, top_density_[first] * room);
-    return std::min(table_.best(first, room), simple + 1.0 * shape_.credit * room);
+    const double most = std::min(table_.best(first, room), simple + 1.0 * shape_.credit * room);
+    return (sums_.active() ? std::min(most, sums_.best(first, room)) : most) - handicap;
   }
 
   // Try each item from `first` to before `last` as the next one in the fill.
@@ -120,12 +123,12 @@ class FillSearch {
         const i64 rest = room - k * item.width;
         const bool full = k == left || depth + 1 == shape_.max_orders;
         double worth = value + 1.0 * k * item.value;
-        if (worth + promise(full ? n_ : j + 1, rest, left - k) <= floor_) continue;
+        if (worth + promise(full ? n_ : j + 1, rest, left - k) <= floor_ || !sums_.allow(item.id, k)) continue;
         fill_.push_back({j, k});
         if (!rules_.empty()) named_.push_back({item.id, k}), worth -= rules_.added(named_), work += rules_.bearing_on(item.id) * (3 + depth);
         if (worth > kNever) {
           record(rest, pieces + k, worth);
-          if (!full) extend(j + 1, n_, rest, pieces + k, worth);
+          if (!full) sums_.take(item.id, k), extend(j + 1, n_, rest, pieces + k, worth), sums_.take(item.id, -k);
         }
         fill_.pop_back();
         if (!rules_.empty()) named_.pop_back();
@@ -145,8 +148,11 @@ class FillSearch {
   void record(i64 room, i64 pieces, double value) {
     if (keeps(room) ? pieces * shape_.kerf > shape_.spare : room + (pieces - 1) * shape_.kerf > shape_.spare) return;
     if (keeps(room)) value += 1.0 * shape_.credit * (room - shape_.kerf);
-    if (value <= floor_ || (value -= rules_.finished(named_)) <= floor_) return;
+    if (value - handicap <= floor_) return;
+    const double late = rules_.finished(named_);
+    if ((value -= late) <= floor_) return;
     const Arrangement placed = arrange();
+    if (late + placed.penalty < handicap) return;
     best_seen = std::max(best_seen, value - placed.least);
     if ((value -= placed.penalty) <= floor_) return settled &= placed.least == placed.penalty, void();
     budget_.spend(100);
@@ -170,6 +176,7 @@ class FillSearch {
   i64 n_, give_up_ = 0, spread_ = INT64_MAX;
   std::set<Fill> refused_;
   SuffixTable table_;
+  SumBounds sums_;
   std::vector<double> top_value_, top_density_;
   std::vector<i64> uses_;
   Fill fill_, named_;  // by place in `items_`; and, where there are rules, by id

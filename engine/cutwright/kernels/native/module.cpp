@@ -27,13 +27,25 @@ std::tuple<std::vector<Found>, double, bool> fills(Ints widths, Ints values, Int
       items.push_back({static_cast<i64>(i), widths(i), values(i), cap});
   }
   const std::vector<i64> all_widths = to_vector(widths);
-  FillSearch search(std::move(items), shape, rules, all_widths, refused, budget);
-  const bool finished = search.find_best(floor, spread ? 1 : limit);
-  const double bound = std::max(floor, finished ? search.best_seen : search.relaxed());
-  if (spread && !search.found.empty()) search.add_unlike(floor, limit, spread);
-  std::sort(search.found.begin(), search.found.end(), std::greater<>());
-  for (Found& each : search.found) each.second = search.named(std::move(each.second));
-  return {std::move(search.found), bound, finished && search.settled};
+  std::vector<Found> found;
+  double bound = floor;
+  bool finished = true;
+  const auto run = [&](const Rules& obeyed, double handicap) {
+    FillSearch search(items, shape, obeyed, all_widths, refused, budget);
+    search.handicap = handicap;
+    const bool ended = search.find_best(floor, spread ? 1 : limit);
+    bound = std::max(bound, ended ? search.best_seen : search.relaxed()), finished &= ended && search.settled;
+    if (spread && !search.found.empty()) search.add_unlike(floor, limit, spread);
+    std::sort(search.found.begin(), search.found.end(), std::greater<>());
+    for (Found& each : search.found) found.push_back({each.first, search.named(std::move(each.second))});
+  };
+  // A penalty that shows only at the end prunes nothing, so the fills that pay none are searched apart from the others.
+  const double late = rules.least_late_penalty();
+  if (late > 0 && late < kForbidden) run(rules, late), run(rules.hardened(), 0);
+  else run(rules, 0);
+  std::stable_sort(found.begin(), found.end(), [](const Found& a, const Found& b) { return a.first > b.first; });
+  found.resize(std::min(found.size(), limit));
+  return {std::move(found), bound, finished};
 }
 
 struct Placer {

@@ -85,6 +85,7 @@ class Rules {
   }
 
   void add(Restriction::Sort sort, i64 limit, double penalty, std::vector<i64> tags) {
+    if (sort == Restriction::kOutside && penalty == kForbidden) add(Restriction::kSum, 2, penalty, tags);  // there are two ends
     const bool counts = sort < Restriction::kStep;
     const bool monotone = counts && sort != Restriction::kNeeds &&
                           (sort != Restriction::kSum || std::all_of(tags.begin(), tags.end(), [](i64 tag) { return tag >= 0; }));
@@ -93,6 +94,21 @@ class Rules {
     for (size_t i = 0; monotone && i < tags.size(); ++i)
       if (tags[i]) bearing_[i].push_back(counting.size());
     (counts ? counting : placing).push_back({sort, limit, penalty, std::move(tags), monotone});
+  }
+
+  // The least penalty of a soft rule that shows only in a finished pattern, or kForbidden if there is none.
+  double least_late_penalty() const {
+    double least = kForbidden;
+    for (const auto* rules : {&counting, &placing})
+      for (const Restriction& rule : *rules) least = rule.monotone ? least : std::min(least, rule.penalty);
+    return least;
+  }
+  // The same with those rules made hard.
+  Rules hardened() const {
+    Rules hard;
+    for (const auto* rules : {&counting, &placing})
+      for (const Restriction& rule : *rules) hard.add(rule.sort, rule.limit, rule.monotone ? rule.penalty : kForbidden, rule.tags);
+    return hard;
   }
 
   bool empty() const { return counting.empty() && placing.empty(); }

@@ -25,6 +25,8 @@ from cutwright.search.stopping.control import TIME_LIMIT, Stopped
 
 _LOOKS = (1e8, 1e8), (3e9, 4e8)
 """After so much work without any plan, a search is looked into for so much."""
+_LEARNING = 1e9
+"""Vetoes must be learned first."""
 _WORK_PER_RULE = 5e7
 _ORDERS_NAMED = 20
 _HOPELESS = "nothing left to try"
@@ -46,7 +48,7 @@ class Diagnosis:
             if obstacle(search.problem):
                 raise Stopped(_HOPELESS)
             # A procedure that runs alone may well have no plan until its end, and must not be handed another's.
-            looks = list(_LOOKS)
+            looks = [(max(due, _LEARNING * search.vetoes), work) for due, work in _LOOKS]
 
             def watch() -> None:
                 if looks and search.work >= looks[0][0] and search.best is None:

@@ -25,7 +25,8 @@ from cutwright.search.previous.plan import lined_up, linked
 from cutwright.search.search import Search
 
 _WAIT, _SHARE = 5e8, 0.3
-"""It starts after so much work without a plan, and then does so much for each unit of the strategy's."""
+"""It starts after so much work without a plan (later if vetoes must be learned), and
+then does so much for each unit of the strategy's."""
 _WHOLE_WORK, _STEP_WORK = 1e8, 2.5e7
 _FIRST_PRICE, _RISE, _MOST_RISE = 4, 1.5, 1000
 """The first is in the cost of the stock that a piece takes up."""
@@ -42,7 +43,7 @@ class Repair:
         sizes = np.array([order.size for order in problem.orders], float)
         self._prices = _FIRST_PRICE * sizes * (per_size or 1 / sizes.max())
         self._highest = _MOST_RISE * self._prices
-        self._due, self._steps, self._busy = _WAIT, 0, False
+        self._due, self._steps, self._busy = _WAIT * (3 if search.vetoes else 1), 0, False
 
     def watch(self) -> None:
         search = self._search

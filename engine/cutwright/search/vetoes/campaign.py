@@ -28,7 +28,7 @@ from cutwright.search.vetoes.lessons import Lessons, taught
 
 _REFUSALS = 8
 """So many refusals start the campaign. Fewer are not worth a new start."""
-_FIRST_INTERVIEW, _LATER_INTERVIEW, _BLIND_WORK = 6e8, 6e7, 2e8
+_FIRST_INTERVIEW, _LATER_INTERVIEW, _BLIND_WORK = 4e8, 6e7, 2e8
 _FIRST_REVIEW, _PATIENCE = 1e8, 1.5e9
 _MOST_SEEDED, _MOST_NOTED = 3000, 40
 
@@ -77,13 +77,12 @@ class _Campaign:
         search.check()
         self._lessons = Lessons(search)
         self._review, self._patience = _FIRST_REVIEW, _PATIENCE
+        self._proved = False
         self._noted: list[Lesson] = []
 
     def run(self) -> None:
         search, lessons = self._search, self._lessons
         interview(search, lessons, _FIRST_INTERVIEW)
-        if not lessons.stated:
-            self._prove_blindly()
         while True:
             self._note()
             guessing = lessons.all != lessons.stated
@@ -102,13 +101,16 @@ class _Campaign:
 
         def found() -> None:
             nonlocal improved
-            if search.incumbent.offer(stage.best or (), stage.incumbent.objective):
-                improved = stage.work
+            with search.phase(stage.phase_name):
+                if search.incumbent.offer(stage.best or (), stage.incumbent.objective):
+                    improved = stage.work
 
         def review() -> None:
             nonlocal end, due, since
             if stage.work < due or stage.ended:
                 return
+            if search.best is not None:
+                self._prove_blindly()
             answers = lessons.answers(since)
             refusals = sum(not answer.accepted for answer in answers)
             idle = stage.work - improved > self._patience
@@ -132,6 +134,7 @@ class _Campaign:
         except NoPlanError:
             if sure:
                 raise
+        self._prove_blindly()
         search.incumbent.shadow = stage.incumbent.shadow or search.incumbent.shadow
         if end is _End.EXHAUSTED:
             interview(search, lessons, _LATER_INTERVIEW)
@@ -164,7 +167,10 @@ class _Campaign:
                 self._search.note("veto_learned", stated=stated, stocks=lesson.stocks, **described(lesson.restriction))
 
     def _prove_blindly(self) -> None:
-        """A bound of the job without its vetoes holds with them."""
+        """A bound of the job without its vetoes holds with them. It is sought once."""
+        if self._proved or self._lessons.stated:
+            return
+        self._proved = True
         search, policy = self._search, self._search.problem.policy
         rules = tuple(rule for rule in policy.rules if type(rule).broken is Rule.broken)
         judges = {judge.guard.plugin for judge in search.registry["accept_pattern"] if not judge.built_in}

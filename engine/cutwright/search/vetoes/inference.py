@@ -128,7 +128,7 @@ class Inference:
                 over &= homed
             if (scores := over[left].sum(axis=0)).any():
                 at = int(scores.argmax())
-                yield _Guess(scores[at], over[:, at], partial(_limit, family, at)), len(most)
+                yield _Guess(scores[at], over[:, at], partial(_limit, family, at, most[at])), len(most)
         self._charge(8 * sum(family.values.size for family in families))
 
     def _pairs(self, pairings: list[Pairing], left: Array) -> Iterator[tuple[_Guess, int]]:
@@ -179,8 +179,9 @@ class Inference:
             yield _Guess(_DOUBT * explains[left].sum() - len(orders) / 4, explains, partial(_constant, limit)), 2
 
 
-def _limit(family: Family, column: int, refusals: Array) -> Restriction:
-    return family.restriction(column, float(family.values[refusals, column].min()))
+def _limit(family: Family, column: int, passed: float, refusals: Array) -> Restriction:
+    refused = float(family.values[refusals, column].min())
+    return family.restriction(column, math.ceil((refused + passed) / 2) if family.halving else refused)
 
 
 def _constant(restriction: Restriction, refusals: Array) -> Restriction:

@@ -41,6 +41,8 @@ class Family(NamedTuple):
 
     values: Array
     restriction: Callable[[int, float], Restriction]
+    halving: bool = False
+    """Pricers go right up to such a limit, so it is guessed halfway between what passed and what did not."""
 
 
 class Pairing(NamedTuple):
@@ -99,7 +101,7 @@ class Measured:
         ]
         if not self._problem.kind.continuous:
             nearness = np.where(self._in, -self._margin[:, None].astype(np.float32), np.float32(NONE))
-            found.append(Family(self._most(nearness), self._keep_off))
+            found.append(Family(self._most(nearness), self._keep_off, halving=True))
         return found
 
     def pairings(self) -> list[Pairing]:
