@@ -42,6 +42,7 @@ from cutwright.search.master.generation import Master
 from cutwright.search.master.lp import Lp
 from cutwright.search.master.mip import Mip, MipResult
 from cutwright.search.master.rows import Column
+from cutwright.search.proxy import search_instead
 from cutwright.search.rounding.built_in import round_down_and_finish
 from cutwright.search.rounding.diving import dive
 from cutwright.search.rounding.sequential import finish_sequentially, most_cuts
@@ -54,5 +55,6 @@ __all__ = [
     "Problem", "Relaxation", "Restriction", "Rule", "Run", "ScaledFlaw", "ScaledOrder", "ScaledStock", "Selector",
     "SheetLayout", "SheetPiece", "Stock", "Strategy", "SumAtMost", "Tariff", "Unturned", "Within", "best_fills",
     "choose_runs", "dive", "finish_sequentially", "in_turns", "knives_moved", "lay_along", "lay_fill", "most_cuts",
-    "plan_cost", "priced_bound", "restriction_table", "round_down_and_finish", "rule_table", "setting", "web_speed",
+    "plan_cost", "priced_bound", "restriction_table", "round_down_and_finish", "rule_table", "search_instead",
+    "setting", "web_speed",
 ]  # fmt: skip

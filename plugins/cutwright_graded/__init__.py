@@ -10,7 +10,7 @@ from cutwright.sdk import Context, Offer, PricingRequest, Strategy
 
 @hookimpl
 def price_patterns(request: PricingRequest, context: Context) -> Offer | None:
-    if context.problem.kind.name != "linear" or not request.stock.flaws:
+    if context.problem.kind.name != "linear" or not request.stock.flaws or context.problem.rewinding:
         return None
     from cutwright_graded.pricing import price
 

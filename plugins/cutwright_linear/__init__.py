@@ -27,6 +27,10 @@ def strategies() -> Iterator[Strategy]:
 
 @hookimpl
 def price_patterns(request: PricingRequest, context: Context) -> Offer | None:
+    if context.problem.rewinding:
+        from cutwright_linear.mill import sets
+
+        return sets.price(request, context)
     if context.problem.kind.name != "linear" or request.stock.flaws:
         return None
     from cutwright_linear.pricing import price
@@ -50,6 +54,10 @@ def policy_sections() -> dict[str, type]:
 
 def _lazily(module: str, function: str) -> Callable[[Context], None]:
     def run(context: Context) -> None:
+        if context.problem.weighed or context.problem.rewinding:
+            from cutwright_linear.mill.strategy import solve
+
+            return solve(context, run)
         from cutwright_linear.first import with_fallback
 
         with_fallback(context, getattr(import_module(f"cutwright_linear.{module}"), function))

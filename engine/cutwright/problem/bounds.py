@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from attrs import fields
+from attrs import astuple, fields
 from numpy.typing import NDArray
 
 from cutwright.basics.arrays import Floats, Ints
@@ -22,7 +22,7 @@ from cutwright.problem.sheet_sizes import band_cost
 ZERO = Fraction(0)
 _SEEN_TERMS = frozenset({
     "stock", "material", "trim", "freight", "machine_hour", "pattern_change", "slitter_change", "stock_change",
-    "overrun", "underrun", "shortage", "rules", "remnants", "value",
+    "overrun", "underrun", "shortage", "rules", "remnants", "value", "rewinder",
 })  # fmt: skip
 _ROUNDING = 1e-14
 """More than the error of a sum of floats, as a share of its terms."""
@@ -81,7 +81,7 @@ def fewest_runs(problem: Problem) -> int:
         return 0
     limits, widest = problem.policy.limits, max(stock.size for stock in problem.stocks)
     extents = np.array([order.width if problem.kind.continuous else order.size for order in problem.orders], object)
-    per_pattern = min(limits.max_orders or len(extents), limits.max_pieces or len(extents))
+    per_pattern = min(limits.max_orders or len(extents), problem.most_pieces or len(extents))
 
     def runs(orders: NDArray[np.bool_]) -> int:
         return int(max(-(-extents[orders].sum() // widest), -(-orders.sum() // per_pattern)))
@@ -171,7 +171,13 @@ class CostSteps:
                 per_stock.add(tariff.base / stock.length if stock.source.roll else tariff.base)
             if remnants and problem.min_remnant:
                 per_stock.add(tariff.remnant)
+        if problem.policy.rewinder:
+            per_stock.add(problem.policy.rewinder.cost)
         quantities = [costs.overrun, costs.underrun, costs.shortage or ZERO]
+        if problem.weighed:
+            quotas = [level for order in problem.piece_weights for level in astuple(problem.demand.quotas[order])]
+            kilogram = _gcd([*quotas, *(weight for each in problem.piece_weights.values() for weight in each)])
+            quantities += [rate * kilogram for rate in quantities]
         sawing = [costs.cycle or ZERO, costs.cut or ZERO, (costs.cut_length or ZERO) / problem.scale]
         return [*(amount * problem.run_multiple for amount in per_stock), *quantities, *sawing]
 

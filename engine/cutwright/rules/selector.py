@@ -15,6 +15,7 @@ from cutwright.fields.quantities import READERS, Quantity
 from cutwright.fields.reading import INVALID, At, Form, Scope
 from cutwright.fields.settings import NAMED_FORMS, settings_of
 from cutwright.fields.source import Refusal, key_of
+from cutwright.model.mill_fields import ROLL_FIELDS
 from cutwright.model.records import Order, Stock
 
 COMPARISONS = {"below": operator.lt, "above": operator.gt, "at_least": operator.ge, "at_most": operator.le}
@@ -26,7 +27,7 @@ FIELDS: dict[str, Form] = {
 _MOMENTS = {
     name: declared.form
     for name, declared in (settings_of(Stock) | settings_of(Order)).items()
-    if name in ("due", "release", "time")
+    if name in ("due", "release", "time", "weight", *ROLL_FIELDS)
 }
 """Fields that rules see as they are written, and only where no attribute has their name."""
 

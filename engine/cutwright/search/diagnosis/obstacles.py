@@ -43,7 +43,17 @@ def obstacle(problem: Problem) -> str | None:
         return None
     if problem.max_patterns != UNLIMITED and (runs := fewest_runs(problem)) > problem.max_patterns:
         return f"the orders need at least {runs} runs, and limits.max_patterns leaves {problem.max_patterns}"
-    return "there is too little stock" if _too_little_stock(problem) else None
+    return "there is too little stock" if _too_little_stock(problem) or _too_light(problem) else None
+
+
+def _too_light(problem: Problem) -> bool:
+    """Whether the orders that weigh their share of a stock outweigh all that is usable of the stocks."""
+    shares = [o.id for o in problem.orders if o.source.weight and not (o.source.wound_length or o.source.diameter)]
+    usable = (
+        (stock.source.weight or 0) * max(0, stock.width - 2 * problem.edge) * most / stock.width
+        for stock, most in zip(problem.stocks, problem.demand.available.tolist(), strict=True)
+    )
+    return bool(shares) and sum(problem.demand.quotas[order].low for order in shares) > sum(usable)
 
 
 def _too_little_stock(problem: Problem) -> bool:
@@ -62,6 +72,11 @@ def _too_little_stock(problem: Problem) -> bool:
 
 
 def _why_impossible(problem: Problem, order: ScaledOrder) -> str | None:
+    if order.width < problem.min_width and not problem.rewinding:
+        return (
+            f"is {problem.show(order.width)} wide, but the winder makes no roll under "
+            f"{problem.show(problem.min_width)}. Give the policy a rewinder, or lower limits.min_width."
+        )
     stocks = [stock for stock in problem.stocks if problem.tariff(stock).allowed[order.index]]
     if not stocks:
         return _unreachable(problem, order) or _barred_everywhere(problem, order)
@@ -100,6 +115,8 @@ def _no_whole_run(problem: Problem, order: ScaledOrder) -> str | None:
     if problem.kind.continuous or not low or least <= high:
         return None
     limit = "min_run" if least == problem.min_run > problem.run_multiple else "run_multiple"
+    if order.source.weight:
+        return f"has a weight of at most {high} pieces, but under limits.{limit} the fewest that cover it are {least}."
     return (
         f"may have at most {high} made, but under limits.{limit} the fewest that cover it are {least}. "
         f"Raise its max_quantity to {least}, allow that with tolerance.over, or lower limits.{limit}."

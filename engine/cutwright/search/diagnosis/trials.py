@@ -52,7 +52,7 @@ class _Trial(Inner):
                 self.perform(lambda trial: solve_in_parts(trial, under_vetoes(strategy.run)))
 
     def _plan_improved(self) -> None:
-        self.complete = bool((self.problem.tally(self.best or ())[0] >= self.problem.demand.low).all())
+        self.complete = not self.problem.lacks(self.best or ())
 
 
 @frozen
@@ -60,8 +60,8 @@ class Shortfall:
     """The plan that makes the most, as far as a trial got."""
 
     runs: tuple[Run, ...]
-    lacks: Mapping[str, int]
-    """Order id → pieces below its minimum."""
+    lacks: Mapping[str, int | Fraction]
+    """Order id → pieces, or kilograms, below its minimum."""
     certain: bool
     """Whether every plan is proved to lack something."""
 
@@ -78,8 +78,7 @@ def find_shortfall(search: Search, work: float = _SHORTFALL_WORK, problem: Probl
     trial = _Trial(search, evolve(problem, policy=allowing), work)
     trial.search()
     runs = tuple(trial.best or ())
-    lacking = (problem.demand.low - problem.tally(runs)[0]).tolist()
-    lacks = {order.id: n for order, n in zip(problem.orders, lacking, strict=True) if n > 0}
+    lacks = problem.lacks(runs)
     return Shortfall(runs, lacks, bool(lacks) and trial.bound > dearest and not trial.incumbent.refuted)
 
 
@@ -95,6 +94,8 @@ def _dearest_plan(problem: Problem) -> float:
     per_stock = max(tariff.rough_base for tariff in tariffs) + penalties + costs.pattern_change
     per_piece = max(np.abs(tariff.pieces).max() for tariff in tariffs) + costs.overrun + costs.underrun
     changes = 2 * pieces * costs.slitter_change + sum(tariff.change for tariff in tariffs)
+    per_piece += problem.policy.rewinder.cost if problem.policy.rewinder else 0
+    changes += sum(quota.high for quota in demand.quotas.values()) * (costs.overrun + costs.underrun)
     return 1 + float(stocks * per_stock + pieces * per_piece + changes)
 
 

@@ -6,11 +6,13 @@ The message opens with "no plan exists" only where that is proved.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 
 from cutwright.basics.errors import NoPlanError
 from cutwright.layouts.scaled import ScaledOrder
+from cutwright.model.mill_fields import show_weight
 from cutwright.problem.pattern import Run
 from cutwright.problem.problem import Problem
 from cutwright.search.acceptance.verdicts import LIMITS, Refusal
@@ -154,16 +156,18 @@ def _not_found(search: Search, stop_reason: str) -> str:
     return "no plan was found, and the search has nothing left to try."
 
 
-def _without_pattern(search: Search, orders: Mapping[str, int]) -> list[str]:
+def _without_pattern(search: Search, orders: Iterable[str]) -> list[str]:
     placed = {order for pattern in search.gate.verdicts.accepted.values() for order in pattern.counts}
     return [order for order in orders if order not in placed]
 
 
-def _lacking(search: Search, lacks: Mapping[str, int]) -> Iterator[str]:
+def _lacking(search: Search, lacks: Mapping[str, int | Fraction]) -> Iterator[str]:
     problem = search.problem
     starved = set(_without_pattern(search, lacks))
     for order in map(problem.order, list(lacks)[:_ORDERS_NAMED]):
         line = f"  {named(order)} lacks {lacks[order.id]} of {problem.demand.low[order.index]}"
+        if quota := problem.demand.quotas.get(order.id):
+            line = f"  {named(order)} lacks {show_weight(lacks[order.id])} of {show_weight(quota.low)}"
         refusals = [refusal for refusal in search.gate.verdicts.refusals if order.id in refusal.counts]
         if order.id in starved and refusals:
             # A pattern with other orders in it may have been refused for their sake.
@@ -172,7 +176,9 @@ def _lacking(search: Search, lacks: Mapping[str, int]) -> Iterator[str]:
             line += f". Every pattern tried for it was refused{by}: {refusal.reason}"
         yield line
     if rest := list(lacks.values())[_ORDERS_NAMED:]:
-        yield f"  {len(rest)} more orders lack {sum(rest)} pieces together"
+        yield f"  {len(rest)} more orders " + (
+            "are short" if problem.demand.quotas else f"lack {sum(rest)} pieces together"
+        )
 
 
 def _used_up(problem: Problem, runs: list[Run]) -> Iterator[str]:

@@ -86,7 +86,7 @@ class Editing:
         ids, caps, values = [order.id for order in problem.orders], request.caps.tolist(), request.values.tolist()
         widths, whole = (problem.widths + problem.kerf).tolist(), stock.width - 2 * problem.edge + problem.kerf
         fillings = _Fillings(self._context, request)
-        most_pieces = problem.policy.limits.max_pieces or whole
+        most_pieces = problem.most_pieces or whole
         credit = float(problem.tariff(stock).remnant) if problem.min_remnant else 0.0
         placed = not stock.flaws and any(restriction.kinds for _, restriction in problem.tariff(stock).rules)
         for attempt in range(_THOROUGH_TRIES if request.thorough else _TRIES):

@@ -140,13 +140,13 @@ def _earliest(problem: Problem, orders: Sequence[ScaledOrder]) -> Fraction:
 
 def _pace(problem: Problem, stock: ScaledStock, orders: Sequence[ScaledOrder]) -> tuple[Fraction, Fraction]:
     """The most of these orders' size that one stock holds, and its minutes. On a corrugator, of one tick of web."""
-    time, limits, usable = problem.policy.time, problem.policy.limits, stock.width - 2 * problem.edge
+    time, usable = problem.policy.time, stock.width - 2 * problem.edge
     assert time is not None
     most = stock.size if problem.kind.name == "sheet" else max(0, usable)
     if len(orders) == 1:
         order, kerf = orders[0], problem.kerf
         pieces = most // order.size if problem.kind.name == "sheet" else (most + kerf) // (order.width + kerf)
-        most = min(pieces, limits.max_pieces or pieces) * (order.width if problem.kind.continuous else order.size)
+        most = min(pieces, problem.most_pieces or pieces) * (order.width if problem.kind.continuous else order.size)
     if problem.kind.continuous:
         return Fraction(most), 1 / (web_speed(problem, max(order.length for order in orders)) or Fraction(1))
     return Fraction(most), time.per_stock if stock.source.time is None else stock.source.time

@@ -136,7 +136,11 @@ class Shop:
         if isinstance(layout, LaneLayout):
             along = [order for order, _ in layout.lanes]
         elif self.counts_knives and type(layout) is LineLayout and len(layout.pieces) <= _MOST_LOOSE:
-            fixed = stock.flaws or any(not each.monotone or each.kinds for _, each in problem.tariff(stock).declared)
+            fixed = (
+                stock.flaws
+                or problem.rewinding
+                or any(not each.monotone or each.kinds for _, each in problem.tariff(stock).declared)
+            )
             along = layout.along() * (not fixed and layout == LineLayout.packed(problem, stock, layout.along()))
         laid = [problem.order(order).index for order in along]
         knives = self._knives(layout.knives(problem)) if self.counts_knives else []
@@ -258,7 +262,7 @@ class Shop:
         return {name: float(amount or 0) for name, amount in amounts.items()} | {
             "web": web, "timed": time is not None, "materials": len(self._materials), "knife": self.knife,
             "shortage": _price(costs.shortage), "max_open": limits.max_open_orders or UNLIMITED,
-            "max_runs": problem.max_patterns, "max_pieces": limits.max_pieces or UNLIMITED,
+            "max_runs": problem.max_patterns, "max_pieces": problem.most_pieces or UNLIMITED,
             "max_orders": min(most_orders, policy.corrugator.cutoff_knives) if web else most_orders,
             "min_run": problem.min_run, "multiple": 1 if web else problem.run_multiple, "unit": self.unit,
             "unit_minutes": minutes, "flat": problem.kind.name == "sheet", "kerf": problem.kerf,

@@ -48,7 +48,7 @@ class _State(NamedTuple):
 def _has_plain_stock(problem: Problem) -> bool:
     """Whether the kernel knows all that makes a layout valid, and all that it costs."""
     policy, saw = problem.policy, problem.policy.sheet
-    if any(stock.flaws or stock.source.roll for stock in problem.stocks):
+    if problem.rewinding or any(stock.flaws or stock.source.roll for stock in problem.stocks):
         return False
     if problem.kind.name != "sheet":
         return problem.kind.name == "linear"
@@ -86,6 +86,9 @@ class Walks:
     def laps(self) -> Iterator[None]:
         """Build a plan in sequence, then cool it again and again until that has long been in vain. Checks."""
         search, unit = self._search, self._shop.unit
+        if any(len(weights) > 1 for weights in search.problem.piece_weights.values()):
+            yield from self._resequence()
+            return
         for haste in _BUILDS:
             self._shop.native.haste = haste * self._dated
             with search.phase("schedule"):
@@ -101,6 +104,14 @@ class Walks:
             before, share = self._score, _CYCLES[min(cycle, len(_CYCLES) - 1)]
             yield from self._cool(min(share * expected, longest, 1e11), _HOT * unit * (0.5 if cycle > 2 else 1))
             idle, cycle = 0 if self._score < before else idle + 1, cycle + 1
+
+    def _resequence(self) -> Iterator[None]:
+        """The kernel counts pieces, so where their weight depends on the stock it may only put the runs in sequence."""
+        search = self._search
+        for runs in search.submissions.sequencer.improvements(search.best or self.closest):
+            self.consider(runs)
+            search.submit(runs)
+            yield
 
     def _cool(self, work: float, hot: float) -> Iterator[None]:
         search, cold, spent = self._search, _COLD * self._shop.unit, 0
