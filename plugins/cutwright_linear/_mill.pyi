@@ -74,6 +74,7 @@ class CoilJob:
         width: int,
         coils: int,
         children: int,
+        last_coils: int,
         open_order: float,
         urge: Sequence[float],
         seed: int,

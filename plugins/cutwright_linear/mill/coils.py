@@ -17,18 +17,18 @@ Row = tuple[int, int, Sequence[tuple[int, int]], float]
 Found = tuple[float, list[Row]]
 
 _FIRST_LAP, _LONGEST_LAP, _GROWTH = 1e7, 1e8, 1.15
-_WORK_PER_TRY = 5000
+_WORK_PER_TRY = 4000
 """For one pattern on one coil."""
-_MOST_COILS = 24
 _PATIENCE = 3e7
 """Times the square of the number of runs: the work without a saving after which the search ends."""
 _SAFE = 1e-13
 """More than the error of a sum of amounts, as a share of it."""
-_FROM_NOTHING, _SCATTERED, _MEAN_FREED = 0.2, 0.2, 7.0
+_FROM_NOTHING, _SCATTERED, _MEAN_FREED = 0.5, 0.1, 8.0
 """The shares of the beams that keep no run, and that keep any rather than the first; and how many the others free."""
-_OPEN_ORDER, _WIDE_FIRST, _NOISE = 0.01, 0.005, 0.001
-"""As shares of a stock's cost: the charge for an open order, and the bonuses for wide pieces and at random."""
-_PATTERNS_A_COIL = 2
+_OPEN_ORDER, _WIDE_FIRST, _SMALL_FIRST, _NOISE = 0.006, 0.02, 0.002, 0.002
+"""As shares of a stock's cost: the charge for an open order, and the bonuses for wide pieces, small orders and luck."""
+_COILS_TRIED, _PATTERNS_A_COIL, _LAST_COILS = (3, 4, 6), (1, 2), (3, 4, 4, 5)
+"""Each beam takes one of each."""
 
 
 class Beams:
@@ -108,18 +108,21 @@ class Beams:
         kept = rows[: len(rows) - freed]
         if chance.random() < _SCATTERED:
             kept = [rows[at] for at in sorted(chance.sample(range(len(rows)), len(kept)))]
-        coils = min(_MOST_COILS, 4 + 2 * len(problem.stocks))
+        coils = chance.choice(_COILS_TRIED) * (1 if problem.demand.available.max() == 1 else 3)
         width = max(2, int(work / (_WORK_PER_TRY * coils * (runs - len(kept) + 1))))
         typical = float(np.median([tariff.rough_base for tariff in amounts.tariffs])) or amounts.unit
-        open_order = _OPEN_ORDER * typical * math.exp(chance.gauss(0, 0.7)) + self._setup * chance.random()
+        open_order = _OPEN_ORDER * typical * math.exp(chance.gauss(0, 0.4)) + self._setup * chance.random()
         size = problem.widths / problem.widths.mean()
         noise = np.array([chance.gauss(0, 1) for _ in size])
         per_piece = typical * problem.widths / max(stock.width for stock in problem.stocks)
-        urge = (_WIDE_FIRST * chance.random() * (size - 1) + _NOISE * noise) * per_piece / amounts.heaviest
+        lot = np.log(np.maximum(pieces, 1))
+        bonus = _WIDE_FIRST * (0.3 + chance.random()) * (size - 1) + _SMALL_FIRST * (lot.mean() - lot) + _NOISE * noise
+        urge = bonus * per_piece / amounts.heaviest
         urge += (
             self._setup * runs * chance.random() * problem.widths / amounts.heaviest / max(pieces @ problem.widths, 1)
         )
-        course = width, coils, _PATTERNS_A_COIL, open_order, urge.tolist(), chance.getrandbits(62)
+        breadth = width, coils, chance.choice(_PATTERNS_A_COIL), chance.choice(_LAST_COILS)
+        course = *breadth, open_order, urge.tolist(), chance.getrandbits(62)
         return partial(
             lambda budget: self._job.complete(kept, cost - 1e-12 * abs(cost) if rows else cost, *course, budget.cells)
         )

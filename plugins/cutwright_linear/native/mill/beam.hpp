@@ -9,12 +9,13 @@
 #include <queue>
 #include <unordered_set>
 
-#include "coils.hpp"
+#include "finish.hpp"
 
 namespace cutwright {
 
 struct Course {
   size_t width, coils, children;  // partial plans kept, coils tried for each, and patterns kept for each coil
+  int last_coils;                 // so many may be chosen at once, to end a plan
   double open;                    // the charge for an open order
   std::vector<double> urge;       // by order: a bonus for each unit made
 };
@@ -22,8 +23,11 @@ struct Course {
 class Beam {
  public:
   Beam(const CoilJob& job, const Course& course, Random& random, Budget& budget)
-      : job_(job), course_(course), random_(random), budget_(budget) {
+      : job_(job), course_(course), random_(random), budget_(budget), finisher_(job, budget) {
     for (const CoilOrder& order : job.orders) widths_.push_back(order.width), grid_ = std::gcd(grid_, order.width);
+    by_price_.resize(job.coils.size());
+    std::iota(by_price_.begin(), by_price_.end(), 0);
+    std::stable_sort(by_price_.begin(), by_price_.end(), [&](int a, int b) { return finisher_.price(a) < finisher_.price(b); });
     for (const Coil& coil : job.coils) grid_ = std::max(grid_, coil.room / (64 * kWords - 1) + 1);
   }
 
@@ -47,8 +51,11 @@ class Beam {
       if (runs >= job_.max_runs) break;
       slack_ = cost - constant_;
       std::stable_sort(level.begin(), level.end(), [](const State& a, const State& b) { return a.score < b.score; });
-      for (size_t s = 0; s < level.size() && !budget_.spent(); ++s)
-        if (level[s].floor < slack_) expand(level[s], s);
+      for (size_t s = 0; s < level.size() && !budget_.spent(); ++s) {
+        if (level[s].floor >= slack_) continue;
+        if (job_.min_run == 1 && cost < kForbidden) improved |= finish(level[s], kept, job_.max_runs - runs, best, cost);
+        expand(level[s], s);
+      }
       level = next_level(level);
     }
     return improved;
@@ -119,6 +126,49 @@ class Beam {
     std::reverse(runs.begin() + kept, runs.end());
     return runs;
   }
+
+  bool finish(const State& state, const CoilPlan& kept, i64 runs_left, CoilPlan& best, double& cost) {
+    const i64 most = std::min<i64>({course_.last_coils, Finisher::kMostCoils, runs_left});
+    std::vector<Finisher::Want> wants;
+    double worth = 0, settled = state.loss;
+    for (size_t i = 0; i < state.made.size(); ++i) {
+      const double lack = endings_[i].aim - state.made[i];
+      if (lack <= 0 || endings_[i].stop(state.made[i]) <= endings_[i].go_on(state.made[i])) settled += endings_[i].stop(state.made[i]);
+      else wants.push_back({static_cast<int>(i), lack, job_.orders[i].high - state.made[i]}), worth += job_.orders[i].price * lack;
+    }
+    budget_.spend(60 + 10 * static_cast<i64>(state.made.size()));
+    if (worth > most * finisher_.price(by_price_.back())) return false;
+    // An order that lacks few pieces is the likeliest to rule a set of coils out.
+    std::stable_sort(wants.begin(), wants.end(), [&](const auto& a, const auto& b) { return a.least / widths_[a.order] < b.least / widths_[b.order]; });
+    std::vector<int> coils;
+    for (int k : by_price_) coils.insert(coils.end(), std::min(most, job_.coils[k].available - state.used[k]), k);
+    const double before = cost;
+    finisher_.search(coils, wants, most, slack_ - settled + worth, [&](const std::vector<std::pair<int, Counts>>& patterns) {
+      State whole = state;
+      CoilPlan runs = plan(kept, state.last);
+      for (const auto& [k, pieces] : patterns)
+        if (!pieces.empty()) runs.push_back(costed(k, pieces)), apply(whole, runs.back());
+      if (const double total = assess(whole); total < cost) cost = total, best = runs, slack_ = cost - constant_;
+      return slack_ - settled + worth;
+    });
+    return cost < before;
+  }
+
+  // One cut of these pieces, at a cost of kForbidden if a limit or a rule is against it.
+  CoilRun costed(int k, Counts pieces) {
+    const Coil& coil = *(coil_ = &job_.coils[k]);
+    std::sort(pieces.begin(), pieces.end());
+    run_ = {k, 1, pieces, coil.base + coil.rules.of(pieces)};
+    i64 room = coil.room, count = 0;
+    for (auto [i, n] : pieces) room -= n * widths_[i], count += n, run_.each += n * coil.costs[i];
+    if (!coil.rules.placing.empty()) run_.each += placing_penalty();
+    run_.each -= coil.credit * remnant(room);
+    if (static_cast<i64>(pieces.size()) > job_.max_orders || wasteful(room, count) || coil.refused.count(pieces)) run_.each = kForbidden;
+    return run_;
+  }
+
+  i64 remnant(i64 room) const { return job_.min_remnant >= 0 && room - job_.kerf >= job_.min_remnant ? room - job_.kerf : 0; }
+  bool wasteful(i64 room, i64 pieces) const { return room + (pieces - 1) * job_.kerf - remnant(room) > coil_->spare; }
 
   std::vector<State> next_level(const std::vector<State>& level) {
     std::vector<State> next;
@@ -255,8 +305,8 @@ class Beam {
 
   void record(i64 room, i64 pieces, double score, double penalties) {
     const Coil& coil = *coil_;
-    const i64 kept = job_.min_remnant >= 0 && room - job_.kerf >= job_.min_remnant ? room - job_.kerf : 0;
-    if ((score += rate_ * room - run_.count * coil.credit * kept) >= bar_ || room + (pieces - 1) * job_.kerf - kept > coil.spare) return;
+    const i64 kept = remnant(room);
+    if ((score += rate_ * room - run_.count * coil.credit * kept) >= bar_ || wasteful(room, pieces)) return;
     double penalty = coil.rules.finished(run_.pieces);
     if (penalty < kForbidden && !coil.rules.placing.empty()) penalty += placing_penalty();
     if ((score += run_.count * penalty) >= bar_) return;
@@ -283,7 +333,9 @@ class Beam {
   const Course& course_;
   Random& random_;
   Budget& budget_;
+  Finisher finisher_;
   std::vector<i64> widths_;
+  std::vector<int> by_price_;
   std::vector<Ending> endings_;
   std::vector<std::pair<int, CoilRun>> history_;  // each run, after the place of the one before it
   std::priority_queue<Child> children_;

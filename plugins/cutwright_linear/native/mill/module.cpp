@@ -53,7 +53,7 @@ std::tuple<Sets, double, bool> best_sets(const std::vector<i64>& widths, const N
 using RunTuple = std::tuple<int, i64, Counts, double>;
 
 std::optional<std::pair<double, std::vector<RunTuple>>> complete(const CoilJob& job, const std::vector<RunTuple>& given, double cutoff,
-                                                                 size_t width, size_t coils, size_t children, double open,
+                                                                 size_t width, size_t coils, size_t children, int last, double open,
                                                                  const Numbers& urge, std::uint64_t seed, Cells cells) {
   if (urge.size() != job.orders.size() || !width || !children) throw nb::value_error("the arrays do not match");
   nb::gil_scoped_release unlocked;
@@ -61,7 +61,7 @@ std::optional<std::pair<double, std::vector<RunTuple>>> complete(const CoilJob& 
   Random random(seed);
   CoilPlan kept, best;
   for (const auto& [coil, count, pieces, each] : given) kept.push_back({coil, count, pieces, each});
-  const Course course{width, coils, children, open, urge};
+  const Course course{width, coils, children, last, open, urge};
   if (!Beam(job, course, random, budget).complete(kept, best, cutoff)) return std::nullopt;
   std::vector<RunTuple> runs;
   for (const CoilRun& run : best) runs.push_back({run.coil, run.count, run.pieces, run.each});
