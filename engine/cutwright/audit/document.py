@@ -157,7 +157,14 @@ def _run(problem: Problem, run: Run, cost: Mapping[str, Fraction], moved: Any) -
 def _order_prices(problem: Problem, outcome: Outcome, used: Ints) -> Floats | None:
     """Prices that come from no LP take each stock for unlimited, which misleads once one of several has run out."""
     unpriced = True if outcome.stock_prices is None else np.isnan(outcome.stock_prices)
-    return None if len(used) > 1 and (unpriced & (used == problem.demand.available)).any() else outcome.prices
+    if outcome.prices is None or (len(used) > 1 and (unpriced & (used == problem.demand.available)).any()):
+        return None
+    prices = outcome.prices.copy()
+    # Only a whole grain-matched set has a price, which its orders share by size.
+    for name in dict.fromkeys(order.source.grain_match for order in problem.orders if order.source.grain_match):
+        rows, sizes = zip(*((o.index, o.size) for o in problem.orders if o.source.grain_match == name), strict=True)
+        prices[list(rows)] = prices[list(rows)].sum() * np.array(sizes, float) / sum(sizes)
+    return prices
 
 
 def _price(prices: Floats | None, index: int) -> float | None:
