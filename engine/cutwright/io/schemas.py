@@ -53,10 +53,11 @@ def job_schema(policy: Schema) -> Schema:
     heading["kind"] |= {"description": "A built-in kind, or a plugin's.", "examples": list(KINDS)}
     heading["unit"] |= {"description": "The unit of bare numbers.", "default": "mm"}
     heading["notation"] |= {"description": 'A size written the way that sizes should print, such as 21 1/2".'}
-    records = {
+    records: dict[str, Schema] = {
         key: {"type": "array", "items": _sized(_record(cls)), "minItems": 1, "maxItems": limits.ROWS}
         for key, cls in (("stocks", Stock), ("orders", Order))
     }
+    records["orders"]["items"]["allOf"] = [{"anyOf": [{"required": ["quantity"]}, {"required": ["weight"]}]}]
     heading["machines"] = {"type": "array", "items": _record(Machine)}
     own = {"description": "A policy's name, a path, or a policy.", "anyOf": [{"type": "string"}, policy]}
     properties = {key: nullable(field) for key, field in heading.items()} | records | {"policy": nullable(own)}

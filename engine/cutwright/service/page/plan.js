@@ -115,10 +115,12 @@ function drawCosts(plan) {
     card.className = `card run ${breached(`runs[${at}]`)}`;
   });
 
+  const numbered = (order) => [figure(order.produced), figure(order.quantity)];
+  const weighed = (order) => [order.produced_weight ?? 0, order.weight].map((kg) => `${(kg / 1000).toFixed(3)} t`);
   const lines = plan.orders.map((order, rank) => {
     const chip = el("i");
     chip.style.background = colour(rank);
-    const cells = [[chip, el("bdi", {}, order.id)], figure(order.produced), figure(order.quantity)];
+    const cells = [[chip, el("bdi", {}, order.id)], ...(order.weight ? weighed(order) : numbered(order))];
     return row("td", cells, { className: order.shortage ? "breached" : breached(`orders[${rank}]`) });
   });
   $("#made table").replaceChildren(row("th", ["Order", "Made", "Ordered"]), ...lines);
