@@ -50,7 +50,9 @@ def _by_shape(context: Context) -> Iterator[_Search]:
     yield _Search(listing.rounds(context, _MIXES["auto"]), 0.5, 5e7)
     repeats = pieces / orders / max(1, orders / _MOST_ORDERS_FOR_LP) ** 2
     if repeats >= _REPEATS:
-        yield _Search(recreation, 1 if counts_runs(problem) else 0.25 if repeats >= 3 * _REPEATS else 0.6)
+        few_runs = problem.max_patterns != UNLIMITED or problem.min_run > 1  # the beam is best at choosing their counts
+        share = 2 if few_runs else 0.8 if problem.policy.costs.pattern_change else 0.25 if repeats >= 3 * _REPEATS else 0.6
+        yield _Search(recreation, share)
         yield _Search(quantities.rounds(context), 1, 3e7 + 2e4 * orders**2)
         return
     yield _Search(recreation, 1)

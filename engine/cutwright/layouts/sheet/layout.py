@@ -84,7 +84,7 @@ class SheetLayout(Layout):
     def kept(self) -> int:
         return sum(width * length for _, _, width, length in self.remnants)
 
-    def keeping(self, counts: Mapping[str, int], problem: ScaledJob, stock: ScaledStock) -> SheetLayout:
+    def keeping(self, counts: Mapping[str, int], problem: ScaledJob, stock: ScaledStock) -> SheetLayout | None:
         left, pieces = dict(counts), []
         # Dropping the farthest pieces keeps what is freed together.
         for piece in sorted(self.pieces, key=lambda piece: (piece.y, piece.x)):
@@ -92,6 +92,8 @@ class SheetLayout(Layout):
                 left[piece.order] -= 1
                 pieces.append(piece)
         stray = set(grain.strays(problem, pieces))
+        if stray and len(stray) == len(pieces):
+            return None
         kept = SheetLayout(tuple(piece for at, piece in enumerate(pieces) if at not in stray), self.remnants)
         if self.length is None or not kept.pieces:
             return kept

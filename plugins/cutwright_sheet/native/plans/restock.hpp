@@ -46,22 +46,28 @@ class Restocker {
     for (size_t kind = 0; kind < kinds_.size(); ++kind)
       kinds_[kind].spare = int(std::min(plan.job.orders[wanted[kind][0]].level[2] - need[wanted[kind][0]], kMostMade));
     pieces_ = int(pieces);
-    vector<Chosen> chosen, tried;
-    vector<Laid> laid;
-    double least = kNever;
-    const auto attempt = [&](i64 share, int tries) {
-      vector<Laid> found = fill(plan, plan.job.saw, tried, share, tries);
-      if (left_out_ < least) least = left_out_, laid.swap(found), chosen = tried;
+    struct Entry {
+      vector<Chosen> chosen;
+      vector<Laid> laid;
+      double out = kNever;
     };
-    for (size_t at = 0; at < choices.size() && least > 0; ++at) {
-      tried.clear();
-      for (const Length& each : choices[at]) tried.push_back({each.stock, plan.job.stocks[each.stock].size[1], int(each.count)});
+    vector<Entry> race(choices.size());
+    for (size_t at = 0; at < race.size(); ++at) {
+      vector<Chosen>& chosen = race[at].chosen;
+      for (const Length& each : choices[at]) chosen.push_back({each.stock, plan.job.stocks[each.stock].size[1], int(each.count)});
       // The longest runs come first, while there is most choice.
-      std::stable_sort(tried.begin(), tried.end(), [](Chosen a, Chosen b) { return a.count > b.count; });
-      attempt(work / 2 / i64(choices.size()), 1);
+      std::stable_sort(chosen.begin(), chosen.end(), [](Chosen a, Chosen b) { return a.count > b.count; });
     }
-    if (least > 0) tried = chosen, attempt(work / 2, kTries);
-    replace(plan, chosen, laid);
+    for (int heat = 0; heat < kHeats && race[0].out > 0; ++heat) {
+      for (Entry& entry : race) {
+        vector<Laid> laid = fill(plan, plan.job.saw, entry.chosen, work / kHeats / i64(race.size()), heat ? 2 : 1);
+        if (left_out_ < entry.out) entry.out = left_out_, entry.laid.swap(laid);
+        if (entry.out == 0) break;
+      }
+      std::stable_sort(race.begin(), race.end(), [](const Entry& a, const Entry& b) { return a.out < b.out; });
+      race.resize((race.size() + 2) / 3);
+    }
+    replace(plan, race[0].chosen, race[0].laid);
     return true;
   }
 
@@ -76,7 +82,7 @@ class Restocker {
   }
 
  private:
-  static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4, kFewStages = 3;
+  static constexpr int kMostPieces = 1500, kFewestOnASheet = 6, kDraws = 60, kTries = 4, kHeats = 3, kFewStages = 3;
   static constexpr i64 kWorkForOne = 10'000'000, kMostMade = 1'000'000;
   struct Chosen { int stock, length, count = 1; };
 
@@ -203,8 +209,8 @@ class Restocker {
     // No one setting suits every job, so each filling draws its own.
     const auto between = [&](double low, double high) { return low + (high - low) * random.unit() * random.unit(); };
     const bool sawn = saw.guillotine || !random.below(3);
-    prospects.scarcity = between(0.7, 5), prospects.rim = between(0.005, sawn ? 0.04 : 0.02) * side_, prospects.step = side_;
-    const double greed = sawn ? between(0.01, 0.08) : between(0.05, 0.3), reach = between(sawn ? 0 : 0.3, 1.5);
+    prospects.scarcity = between(1, 10), prospects.rim = between(0.003, sawn ? 0.03 : 0.02) * side_, prospects.step = side_;
+    const double greed = sawn ? between(0.01, 0.1) : between(0.05, 0.3), reach = between(sawn ? 0 : 0.3, 1.5);
     prospects.evenness = between(0.2, 1);
     const double lesson = between(0.04, 0.3);
     vector<double> unit(kinds_.size());

@@ -189,7 +189,7 @@ class Search : public Plan {
     Score now = score();
     double least_out = now.fault;
     remember();
-    const i64 end = std::max(began + span, budget.used() + span / 4);
+    const i64 end = std::max(began + span, budget.used() + span / 6);
     while (now.fault > 0 && budget.used() < end && !budget.spent()) {
       const Score next = step();
       const double rise = next.fault - now.fault - kSqueezePull * (next.tidiness - now.tidiness);
