@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cutwright.sdk import UNLIMITED, Context, in_turns
 from cutwright_sheet.bounds import programme
 from cutwright_sheet.geometry.kernel_job import stretches
-from cutwright_sheet.planning import listing, quantities, ruin_recreate, single
+from cutwright_sheet.planning import few_runs, listing, quantities, ruin_recreate, single
 from cutwright_sheet.planning.value_correction import counts_runs
 from cutwright_sheet.pricing import free
 
@@ -50,9 +50,10 @@ def _by_shape(context: Context) -> Iterator[_Search]:
     yield _Search(listing.rounds(context, _MIXES["auto"]), 0.5, 5e7)
     repeats = pieces / orders / max(1, orders / _MOST_ORDERS_FOR_LP) ** 2
     if repeats >= _REPEATS:
-        few_runs = problem.max_patterns != UNLIMITED or problem.min_run > 1  # the beam is best at choosing their counts
-        share = 2 if few_runs else 0.8 if problem.policy.costs.pattern_change else 0.25 if repeats >= 3 * _REPEATS else 0.6
-        yield _Search(recreation, share)
+        yield _Search(few_runs.rounds(context), 4, 3e7)
+        limited = problem.max_patterns != UNLIMITED or problem.min_run > 1  # then the beam is good at choosing counts
+        changes = limited or problem.policy.costs.pattern_change
+        yield _Search(recreation, 1 + limited if changes else 0.25 if repeats >= 3 * _REPEATS else 0.6)
         yield _Search(quantities.rounds(context), 1, 3e7 + 2e4 * orders**2)
         return
     yield _Search(recreation, 1)
