@@ -3,15 +3,18 @@ from xml.etree import ElementTree
 
 import pytest
 
+import cutwright
 from cutwright.report import instructions
 from cutwright.report.colours import PALETTE, colouring
 from cutwright.report.pictures import poster
+from cutwright.report.pictures.drawing import draw
 from cutwright.report.pictures.lettering import Letterer
 from cutwright.report.pictures.marks import Label, Outline, estimate
 from cutwright.report.pictures.picture import Painter
 from cutwright.report.text import printable, unfenced
 from cutwright.report.view import View
 from support.reports import FOREIGN, HOSTILE, along, bars, boards, named, planned, rolls, tilted, web
+from support.sheetpatterns import sheet_job
 
 
 def marks(plan, width=840, height=450, run=0):
@@ -126,3 +129,26 @@ def test_the_svg_is_well_formed_and_names_stay_text():
     root = ElementTree.fromstring(poster.render(named(*names)))
     assert not [node for node in root.iter() if node.tag.endswith(("script", "}b"))]
     assert set(map(printable, names)) <= {unfenced(node.text) for node in root.iter() if node.tag.endswith("}text")}
+
+
+@pytest.mark.parametrize(("rotated", "ends"), [(False, {(0, 0), (0, 600)}), (True, {(0, 0), (600, 0)})])
+def test_a_band_is_drawn_on_its_edge_however_the_piece_is_turned(rotated, ends):
+    job = sheet_job([(300, 600, 1, {"edges": {"length_1": "oak"}})], (1000, 1000), banding={"oak": {}})
+    run = {"stock": "s", "count": 1, "pieces": [{"order": "a", "x": 0, "y": 0, "rotated": rotated}]}
+    plan = cutwright.evaluate(cutwright.Job.from_dict(job), {"runs": [run]})
+    view = View(plan)
+    [line] = draw(view, view.runs[0]).shapes[0].bands(0)
+    assert set(line) == ends
+    assert sum(isinstance(mark, Outline) and mark.look == "band" for mark in marks(plan)) == 1
+    assert instructions.key(view)["band"] == "Banded edge"
+
+
+def test_a_long_run_of_a_roll_is_drawn_in_lengths_that_lose_nothing():
+    job = sheet_job([(1000, 700, 30, {"rotate": False})], (1000, None), {"roll": True, "cost": 1})
+    run = {"stock": "s", "count": 1, "pieces": [{"order": "a", "x": 0, "y": 700 * n} for n in range(30)]}
+    found = marks(cutwright.evaluate(cutwright.Job.from_dict(job), {"runs": [run]}))
+    lengths = outlines(found, "trim")
+    assert len(lengths) == 3
+    assert sum(abs(area(each)) for each in outlines(found, "piece")) == pytest.approx(
+        sum(abs(area(e)) for e in lengths)
+    )

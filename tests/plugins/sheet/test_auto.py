@@ -129,3 +129,16 @@ def test_the_shipped_examples_can_be_sawn(name, kerf):
     assert any(run["remnants"] for run in plan["runs"])
     for run in plan["runs"]:
         assert_sawing_frees_everything(job.to_dict(), run, kerf)
+
+
+def test_many_different_parts_go_on_the_few_stocks_that_just_hold_them():
+    job = sheet_job([(*part, {"id": f"o{at}"}) for at, part in enumerate(jigsaw(1, 2, 30))])
+    sizes = (100, 100), (100, 140), (70, 90), (120, 130)
+    job["stocks"] = [{"width": width, "length": length, "cost": width * length} for width, length in sizes]
+    assert solve(job, effort=0.3)["objective"] <= 20_300
+
+
+def test_the_counts_of_runs_are_chosen_so_that_every_order_comes_out_even():
+    parts = [(50, 100, 14), (50, 50, 14 + 2 * 9), (25, 50, 2 * 14), (100, 50, 9)]
+    plan = solve(sheet_job(parts, limits={"max_patterns": 2}))
+    assert sorted(run["count"] for run in plan["runs"]) == [9, 14]

@@ -1,13 +1,14 @@
 """Rolls, books, a saw's limits, trims by edge, edge bands and grain-matched sets."""
 
 import math
+import random
 from collections import Counter
 from itertools import pairwise
 
 import pytest
 
 import cutwright
-from support.sheetpatterns import exact, random_parts, sheet_job
+from support.sheetpatterns import exact, possible_counts, random_parts, sheet_job
 from support.sheetplans import saw_job, sheets, solve
 
 ROLL = {"length": None, "roll": True, "cost": 1}
@@ -201,3 +202,20 @@ def test_very_many_small_pieces_get_few_patterns():
     made = Counter(piece["order"] for run in plan["runs"] for piece in run["pieces"])
     assert made.total() < 0.6 * sum(part[2] for part in parts)
     assert plan["totals"]["yield"] > 0.8
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_on_a_roll_is_above_the_shortest_single_run(seed):
+    rng = random.Random(seed)
+    kerf, trim, parts = (
+        rng.randint(0, 1),
+        rng.randint(0, 1),
+        [(rng.randint(2, 5), rng.randint(2, 4), 1) for _ in range(4)],
+    )
+    shapes = tuple({(at, *sides) for at, part in enumerate(parts) for sides in (part[:2], part[1::-1])})
+    shortest = next(n for n in range(2, 17) if (1, 1, 1, 1) in possible_counts((7, n), shapes, [1] * 4))
+    rate, limits = rng.choice([1e-4, 1, 1e7]), {"kerf": kerf, "edge_trim": {"y_end": trim}}
+    job = sheet_job([(w - kerf, h - kerf, n) for w, h, n in parts], (7 - kerf, 0), ROLL | {"cost": rate}, limits=limits)
+    plan = solve(job, effort=0.03)
+    assert not plan["warnings"]
+    assert plan["lower_bound"] <= plan["objective"] <= (shortest - kerf + trim) * rate * (1 + 1e-12)
