@@ -98,7 +98,8 @@ class _Planner:
         context = self._context
         work, spent, fruitful = _FIRST_ROUND, 0.0, 0.0
         for turn in itertools.count(1):
-            team = self._teams[0 if turn % _TURNS_TO_A_FINE_ONE == 0 else -1]
+            fine = turn % _TURNS_TO_A_FINE_ONE == 0 and (context.best is not None or turn > _TURNS_TO_A_FINE_ONE)
+            team = self._teams[0 if fine else -1]
             with context.phase("few runs"):
                 hopeful = context.run_all([partial(_advance, search, self._goal()) for search in team], work)
                 spent += work

@@ -21,7 +21,10 @@ class Counts {
   Counts(const Job& job, i64 step, Random& random, Budget& budget)
       : job_(job), step_(step), shortest_((job.min_run + step - 1) / step * step), random_(random), budget_(budget) {
     for (const Order& order : job.orders) needed_ += order.area() * double(order.low);
-    for (int i = 0; i < int(job.orders.size()); ++i) most_used_ += job.net_area(i) * double(job.orders[i].high);
+    for (int i = 0; i < int(job.orders.size()); ++i) {
+      most_used_ += job.net_area(i) * double(job.orders[i].high);
+      usual_used_ += job.net_area(i) * 0.495 * double(job.orders[i].low + job.orders[i].high);
+    }
   }
 
   // Whether the stock, in whole steps, has the pieces' area.
@@ -122,7 +125,7 @@ class Counts {
 
   // Add sheets to a run, the more the more area is lacking. False if none may have any.
   bool lengthen(Lengths& lengths, double goal, double lacking) {
-    const double spent = cost(lengths), unused = most_used_ - least_used(lengths);
+    const double spent = cost(lengths), unused = usual_used_ - least_used(lengths);
     for (int tries = lengths.empty() ? 0 : 3 * int(lengths.size()); tries--;) {
       Length& each = lengths[any(lengths)];
       const Stock& stock = job_.stocks[each.stock];
@@ -245,9 +248,10 @@ class Counts {
   const i64 step_, shortest_;
   Random& random_;
   Budget& budget_;
-  double needed_ = 0;  // the pieces' area
-  double most_used_ = 0;  // the same without kerf, at the most that may be made
-  vector<i64> used_;   // by stock, at the last `tally`
+  double needed_ = 0;      // the pieces' area
+  double most_used_ = 0;   // the same without kerf, at the most that may be made
+  double usual_used_ = 0;  // what they can be relied on to cover: more sheets make a limit on trim harder to keep
+  vector<i64> used_;       // by stock, at the last `tally`
 };
 
 }  // namespace cutwright::runs

@@ -25,17 +25,18 @@ class Search {
 
   // Seek plans that cost less than `goal`. False if there are no counts to try.
   bool advance(double goal, Budget& budget) {
-    Plan plan{{}, vector<i64>(job.orders.size()), vector<double>(job.orders.size())};
+    Plan& plan = tried_;
+    plan.made.resize(job.orders.size()), plan.weight.resize(job.orders.size());
     Counts counts(job, step_, random_, budget);
     Fitter fitter(job, plan, random_, budget);
     if (!counts.suffices()) return false;
     while (budget.spend(100)) {
       goal = std::min(goal, best_cost * (1 - 1e-9));
-      if (stale_ >= kStay * (reach() ? 1 : 2)) relax(goal);
-      ++stale_;
+      const bool resumes = !plan.runs.empty() && std::exchange(unfinished_, false) && counts.cost(lengths(plan)) < goal;
+      if (!resumes && stale_++ >= kStay * (reach() ? 1 : 2)) relax(goal);
       const double aim = goal < kNever ? goal * (1 - reach()) : counts.usual_cost() * ease_;
-      ease_ = std::min(ease_ * ease_, kMostEase);
-      if (!recount(plan, counts, fitter, aim)) {
+      if (!resumes) ease_ = std::min(ease_ * ease_, kMostEase);
+      if (!resumes && !recount(plan, counts, fitter, aim)) {
         if (++barren_ > kMostBarren) return barren_ = 0, false;
         continue;
       }
@@ -43,6 +44,7 @@ class Search {
       const int patience = int(kPatience * double(plan.runs.size()));
       double fault = fitter.descend(patience);
       if (fault < kPromising * fault_) fault = fitter.descend(int(kLonger * patience));
+      if (fault && budget.spent()) return unfinished_ = true;
       if (fault < kProgress * fault_) stale_ = 0;
       if (!fault) {
         const auto empty = [](const Run& run) { return !run.pieces; };
@@ -116,6 +118,8 @@ class Search {
   double ease_ = kLeastEase;  // while there is no plan: the share of the usual cost that it allows
   int barren_ = 0;            // tries in a row that found no counts
   double aim_ = kNever;       // what the last ones had to cost less than
+  Plan tried_;                // with the latest counts
+  bool unfinished_ = false;   // whether the budget ran out before they were judged
   Plan kept_;                 // where the next change of counts starts
   double fault_ = kNever;     // its fault, unless it costs too much
 };
