@@ -14,7 +14,18 @@ from functools import partial
 
 import numpy as np
 
-from cutwright.sdk import Budget, Context, Ints, Pattern, Problem, Run, ScaledStock, SheetPiece, restriction_table
+from cutwright.sdk import (
+    UNLIMITED,
+    Budget,
+    Context,
+    Ints,
+    Pattern,
+    Problem,
+    Run,
+    ScaledStock,
+    SheetPiece,
+    restriction_table,
+)
 from cutwright_sheet import _runs
 from cutwright_sheet.geometry.finishing import finished
 from cutwright_sheet.geometry.shapes import frame, grain_sets, heeds_cuts, shapes
@@ -23,6 +34,8 @@ from cutwright_sheet.planning.value_correction import counts_runs
 _FIRST_ROUND, _LONGEST_ROUND, _GROWTH = 2e7, 1.2e8, 1.5
 _PATIENCE, _PATIENCE_PER_WORK = 8e8, 8
 """It gives up after so much fruitless work, and so many times the work up to its last plan."""
+_FOR_A_FIRST_PLAN = 2e8
+"""While there is no plan, it keeps its turn for so much work."""
 _MOST_ORDERS, _MOST_STEPS, _MOST_ON_A_SHEET = 150, 20_000, 200
 _MOST_REFUSALS, _TURNS_TO_A_FINE_ONE = 3, 4
 _WORK_TO_ADMIT_A_PIECE, _WORK_TO_DESCRIBE_AN_ORDER = 15_000, 10_000
@@ -88,6 +101,9 @@ class _Planner:
         steps = sorted({_divisor(self._problem, low), self._problem.run_multiple})
         self._teams = [[_runs.Search(job, n, random.getrandbits(63)) for _ in range(context.threads)] for n in steps]
         """By the step between counts, the finest first."""
+        available = self._problem.demand.available
+        self._strands_stock = bool((available[available != UNLIMITED] % steps[-1]).any())
+        """Whether the coarse step leaves sheets that no run can use."""
         self._extra: float | None = None
         """What its last plan cost beyond what the kernel weighs."""
         self._offered = math.inf
@@ -98,7 +114,7 @@ class _Planner:
         context = self._context
         work, spent, fruitful = _FIRST_ROUND, 0.0, 0.0
         for turn in itertools.count(1):
-            fine = turn % _TURNS_TO_A_FINE_ONE == 0 and (context.best is not None or turn > _TURNS_TO_A_FINE_ONE)
+            fine = turn % (2 if context.best is None and self._strands_stock else _TURNS_TO_A_FINE_ONE) == 0
             team = self._teams[0 if fine else -1]
             with context.phase("few runs"):
                 hopeful = context.run_all([partial(_advance, search, self._goal()) for search in team], work)
@@ -114,7 +130,8 @@ class _Planner:
             if self.refused or not self._teams or (spent > _PATIENCE + _PATIENCE_PER_WORK * fruitful and not needed):
                 return
             work = min(work * _GROWTH, _LONGEST_ROUND)
-            yield
+            if not needed or spent > _FOR_A_FIRST_PLAN:
+                yield
 
     def _goal(self) -> float:
         """What a plan must cost less than, to the kernel."""

@@ -70,7 +70,7 @@ def test_it_matches_a_plan_that_only_just_meets_a_limit(limits):
 
 
 def test_it_finds_a_plan_that_needs_every_sheet_in_stock():
-    job = planted([2, 3, 5, 7], costs={})
+    job = planted([2, 3, 5, 7], spare=40, costs={})
     job["stocks"] = [{**job["stocks"][0], "id": name, "available": n} for name, n in (("old", 5), ("new", 12))]
     assert sheets(alone(job, effort=0.4)) == 17
 

@@ -23,7 +23,7 @@ class Counts {
     for (const Order& order : job.orders) needed_ += order.area() * double(order.low);
     for (int i = 0; i < int(job.orders.size()); ++i) {
       most_used_ += job.net_area(i) * double(job.orders[i].high);
-      usual_used_ += job.net_area(i) * 0.495 * double(job.orders[i].low + job.orders[i].high);
+      usual_used_ += job.net_area(i) * 0.49 * double(job.orders[i].low + job.orders[i].high);
     }
   }
 
@@ -40,6 +40,8 @@ class Counts {
     for (const Stock& stock : job_.stocks) rate = std::max(rate, stock.cost / stock.area()), changes += stock.change;
     return rate * needed_ + changes;
   }
+
+  double runs_an_order = kMostRunsAnOrder;  // up to which spare money is spent on splitting runs
 
   double cost(const Lengths& lengths) {
     tally(lengths);
@@ -81,7 +83,7 @@ class Counts {
   static constexpr int kSums = 512, kTries = 30;
 
   int any(const Lengths& lengths) { return random_.below(int(lengths.size())); }
-  i64 most_runs() const { return std::min(job_.max_runs, 3 + i64(kMostRunsAnOrder * double(job_.orders.size()))); }
+  i64 most_runs() const { return std::min(job_.max_runs, 3 + i64(runs_an_order * double(job_.orders.size()))); }
   i64 spare(int stock) const { return job_.stocks[stock].available - used_[stock]; }
 
   void tally(const Lengths& lengths) {

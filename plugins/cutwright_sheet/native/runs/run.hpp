@@ -72,7 +72,7 @@ class Gauge {
 
   double excess_trim(const Run& run, double used) const {
     const double lack = job_.stocks[run.stock].least_used - used;
-    return lack > 0 ? least_ + lack : 0;
+    return lack > 0 ? least_ + kTrimPrice * lack : 0;
   }
 
   // How far the run, with so many more pieces of an order, is from the limits and rules on what a pattern holds.

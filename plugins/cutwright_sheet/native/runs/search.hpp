@@ -20,7 +20,7 @@ class Search {
   void follow(const Search& other) {
     const auto odd = [&](const Run& run) { return run.count % step_; };
     if (other.best_cost >= best_cost || std::any_of(other.best.runs.begin(), other.best.runs.end(), odd)) return;
-    kept_ = best = other.best, best_cost = other.best_cost, fault_ = kNever;
+    kept_ = best_cost < kNever ? other.best : Plan{}, best = other.best, best_cost = other.best_cost, fault_ = kNever;
   }
 
   // Seek plans that cost less than `goal`. False if there are no counts to try.
@@ -32,6 +32,7 @@ class Search {
     if (!counts.suffices()) return false;
     while (budget.spend(100)) {
       goal = std::min(goal, best_cost * (1 - 1e-9));
+      counts.runs_an_order = goal < kNever || starts_ % 2 ? kMostRunsAnOrder : kRunsAtAnyCost;
       const bool resumes = !plan.runs.empty() && std::exchange(unfinished_, false) && counts.cost(lengths(plan)) < goal;
       if (!resumes && stale_++ >= kStay * (reach() ? 1 : 2)) relax(goal);
       const double aim = goal < kNever ? goal * (1 - reach()) : counts.usual_cost() * ease_;
@@ -50,7 +51,7 @@ class Search {
         const auto empty = [](const Run& run) { return !run.pieces; };
         plan.runs.erase(std::remove_if(plan.runs.begin(), plan.runs.end(), empty), plan.runs.end());
         kept_ = best = plan, best_cost = counts.cost(lengths(plan)), fault_ = kNever;
-        if (goal == kNever) halvings_ = 0;
+        if (goal == kNever) kept_ = {}, halvings_ = 0;  // it has far too many runs to go on from
       } else if (fault < fault_ * (1 + kWorse * random_.unit())) {
         kept_ = plan, fault_ = fault;
       }
@@ -66,6 +67,7 @@ class Search {
   void relax(double goal) {
     stale_ = 0;
     if (++halvings_ <= kHalvings) return;
+    ++starts_;
     kept_ = random_.unit() < kFromBest && best_cost < goal * (1 + kReach) ? best : Plan{};
     fault_ = kNever, ease_ = kLeastEase, halvings_ = kept_.runs.empty() ? random_.below(int(kHalvings) + 1) : int(kHalvings);
   }
@@ -118,6 +120,7 @@ class Search {
   double ease_ = kLeastEase;  // while there is no plan: the share of the usual cost that it allows
   int barren_ = 0;            // tries in a row that found no counts
   double aim_ = kNever;       // what the last ones had to cost less than
+  int starts_ = 0;            // after the first
   Plan tried_;                // with the latest counts
   bool unfinished_ = false;   // whether the budget ran out before they were judged
   Plan kept_;                 // where the next change of counts starts

@@ -6,6 +6,7 @@ namespace cutwright::runs {
 // Prices, for each unit of area.
 constexpr double kLeastPrice = 0.6;     // of what hangs over, before it has been raised
 constexpr double kLeastMisfit = 0.015;  // mean pieces, for any misfit however slight
+constexpr double kTrimPrice = 0.4;      // of trim beyond the limit, as a share of that
 constexpr double kGapPrice = 0.9;       // for the area beside a narrow piece, in a run of the usual count
 constexpr double kOpening = 0.2;        // at most, for the width that a piece takes from its sheet, while choosing its strip
 constexpr double kShortOnce = 0.5;      // mean pieces, for an order that does not come out
@@ -42,6 +43,7 @@ constexpr double kMostRivals = 4;         // the same, when it need not
 constexpr double kGlance = 20;            // fruitless steps, to choose among them
 constexpr double kMostJoined = 3;         // runs, for one saving
 constexpr double kMostRunsAnOrder = 0.6;  // up to which spare money is spent on splitting runs
+constexpr double kRunsAtAnyCost = 1.5;    // the same, on every other start while there is no plan
 constexpr double kJoining = 0.8;          // the chance that a small saving is made on runs rather than sheets
 constexpr double kRunsAnOrder = 0.4;      // at the start
 constexpr double kFreeRunsAnOrder = 0.5;  // the same, where runs cost nothing
