@@ -23,7 +23,7 @@ _MOST_ORDERS, _FEW = 12, 10
 _WORK = 1e7
 
 
-def without_pattern(search: Search) -> tuple[ScaledOrder, str] | None:
+def without_pattern(search: Search, *, thorough: bool) -> tuple[ScaledOrder, str] | None:
     """An order that must be made and is proved to be in no pattern, and why. Checks."""
     problem = search.problem
     if not (causes := hard_conditions(problem)) or problem.policy.costs.shortage is not None:
@@ -31,10 +31,12 @@ def without_pattern(search: Search) -> tuple[ScaledOrder, str] | None:
     placed = {order for pattern in search.gate.verdicts.accepted.values() for order in pattern.counts}
     doubtful = [order for order in problem.orders if problem.demand.low[order.index] and order.id not in placed]
     doubtful.sort(key=lambda order: -order.size)
-    order = next((order for order in doubtful[:_MOST_ORDERS] if _has_no_pattern(search, problem, order)), None)
+    order = next(
+        (order for order in doubtful[:_MOST_ORDERS] if _has_no_pattern(search, problem, order, thorough)), None
+    )
     if order is None:
         return None
-    least = smallest(causes, lambda kept: _has_no_pattern(search, only_with(problem, kept), order))
+    least = smallest(causes, lambda kept: _has_no_pattern(search, only_with(problem, kept), order, thorough))
     who = (
         f"{' and '.join(least)} together leave"
         if len(least) > 1
@@ -70,7 +72,7 @@ def smallest(causes: Sequence[str], suffice: Callable[[Sequence[str]], bool]) ->
     return list(next(filter(suffice, smaller), kept)) if len(kept) < len(causes) <= _FEW else kept
 
 
-def _has_no_pattern(search: Search, problem: Problem, order: ScaledOrder) -> bool:
+def _has_no_pattern(search: Search, problem: Problem, order: ScaledOrder, thorough: bool) -> bool:
     """Its pieces alone are given a value, which is so high that any pattern with one is above the floor."""
     inner = Inner(search, problem, search.registry, Trail(Audit()), None)
     caps = problem.demand.high // (1 if problem.kind.continuous else problem.min_run)
@@ -80,11 +82,13 @@ def _has_no_pattern(search: Search, problem: Problem, order: ScaledOrder) -> boo
             continue
         if problem.kind.name == "sheet" and not inner.run(partial(may_hold, problem, stock, caps, order.index), _WORK):
             continue
+        if problem.kind.name == "sheet" and not thorough:  # pricing a sheet takes long, and seldom proves it
+            return False
         values = np.zeros(len(problem.orders))
         values[order.index] = 1e3 * (1 + tariff.rough_base + sum(rule.penalty or 0 for rule in problem.policy.rules))
         floor = values[order.index] / 2
         request = PricingRequest(
-            stock=stock, values=values, caps=caps * tariff.allowed, floor=floor, limit=1, thorough=True
+            stock=stock, values=values, caps=caps * tariff.allowed, floor=floor, limit=1, thorough=thorough
         )
         if inner.pricing.bound(request) > floor:
             return False

@@ -67,7 +67,7 @@ class Diagnosis:
         search, problem = self._search, self._search.problem
         if not (search.control.reason or self._patternless):
             with suppress(Stopped):
-                self._patternless = without_pattern(search)
+                self._patternless = without_pattern(search, thorough=True)
         if not (search.control.reason or any(shortfall.certain for shortfall in self._shortfalls.values())):
             self._shortfalls[problem] = find_shortfall(search)
         self._take_repairs()
@@ -104,7 +104,7 @@ class Diagnosis:
 
     def _look_into(self, search: Search, work: float, *, last: bool) -> None:
         problem = search.problem
-        self._patternless = without_pattern(search)
+        self._patternless = without_pattern(search, thorough=last)
         if self._patternless:
             raise Stopped(_HOPELESS)
         shortfall = self._shortfalls[problem] = find_shortfall(search, work)
