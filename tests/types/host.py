@@ -12,7 +12,7 @@ job: cutwright.JobDict = {
     "policy": {"rules": [{"name": "few", "pieces": {"width": {"below": 400}}, "at_most": 2}]},
 }
 policy: cutwright.PolicyDict = {"extends": "paper-mill", "costs": {"plan_change": 150}, "remnants": None}
-job["orders"][0]["quantity"] += 1
+job["orders"][0]["quantity"] = 23
 plan = cutwright.solve(cutwright.Job.from_dict(job), policy)
 run = plan.runs[0]
 assert_type(run["count"], int)
@@ -27,7 +27,7 @@ plan.breaches[0]["mesage"]  # type: ignore[typeddict-item]
 cutwright.InputError().problems[0]["pth"]  # type: ignore[typeddict-item]
 done = plan.status == "optimla"  # type: ignore[comparison-overlap]
 order: cutwright.OrderDict = {"widht": 1380, "quantity": 22}  # type: ignore[typeddict-unknown-key]
-order = {"width": 1380}  # type: ignore[typeddict-item]
+order = {"width": 1380, "quantity": 2.5}  # type: ignore[typeddict-item]
 policy = {"limits": {"kref": 3}}  # type: ignore[typeddict-item]
 policy = {"sheet": {"cuts": "gillotine"}}  # type: ignore[typeddict-item]
 cutwright.solve(plan.job, pined=[1])  # type: ignore[call-arg]

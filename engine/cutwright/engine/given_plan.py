@@ -128,7 +128,9 @@ class _Reader:
         if parts:
             fields[parts] = self._parts(parts, raw, at)
         if parts == "pieces" and fields.pop("remnants", None) is not None:
-            fields["remnants"] = self._remnants(raw, at)
+            fields["remnants"] = self._spans("remnants", raw, at)
+        if kind.name == "linear" and fields.pop("parents", None) is not None:
+            fields["parents"] = self._spans("parents", raw, at)
         if len(faults) > before or stock_id is None or (parts and not fields[parts]):
             return None
         if self._gone and number in self._gone:
@@ -136,6 +138,8 @@ class _Reader:
         stock, pattern = self._problem.stock(stock_id), raw.get("pattern")
         try:
             layout, miscut = self._layout(fields, stock)
+            if self._gone and number in self._gone and isinstance(layout, LineLayout):
+                layout = evolve(layout, parents=tuple(p for p in layout.parents if layout.held(self._problem, p)))
             for order in layout.counts():
                 self._problem.order(order)
         except VerificationError as fault:
@@ -200,7 +204,7 @@ class _Reader:
 
     def _records(self, key: str, raw: Mapping[str, Any], at: At) -> list[tuple[Mapping[str, Any], At]]:
         listed, where = raw.get(key), at.key(raw, key)
-        if listed is None or (key != "remnants" and isinstance(listed, list | tuple) and not listed):
+        if listed is None or (key not in ("remnants", "parents") and isinstance(listed, list | tuple) and not listed):
             _fault(where, f"run {self._number} has no {key}. Give it some, or take it out", "missing")
         elif not isinstance(listed, list | tuple) or not all(isinstance(each, Mapping) for each in listed):
             example = {"pieces": '{"order": "A"}', "lanes": '{"order": "A", "outs": 2}'}.get(
@@ -228,8 +232,8 @@ class _Reader:
                 parts.append(part)
         return parts
 
-    def _remnants(self, raw: Mapping[str, Any], at: At) -> list[Mapping[str, Any]]:
-        records, flat = self._records("remnants", raw, at), self._problem.kind.name == "sheet"
+    def _spans(self, key: str, raw: Mapping[str, Any], at: At) -> list[Mapping[str, Any]]:
+        records, flat = self._records(key, raw, at), self._problem.kind.name == "sheet"
         for record, where in records:
             for name in ("x", "y", "width", "length") if flat else ("x", "width"):
                 if self._is_number(name, record, where) and name in ("width", "length") and record[name] <= 0:
@@ -251,6 +255,9 @@ class _Reader:
         problem = self._problem
         pieces = [(piece["order"], problem.snap(piece["x"]) if "x" in piece else None) for piece in fields["pieces"]]
         layout = laid_in_turn(problem, stock, pieces)
+        if "parents" in fields:
+            given = tuple((problem.snap(each["x"]), problem.snap(each["width"])) for each in fields["parents"])
+            layout = evolve(layout, parents=given)
         if "remnants" not in fields:
             return layout
         kept = tuple((problem.snap(each["x"]), problem.snap(each["width"])) for each in fields["remnants"])

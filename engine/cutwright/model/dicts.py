@@ -43,6 +43,18 @@ class CostsDict(TypedDict, total=False):
     freight: Mapping[str, Mapping[str, Amount | None] | None] | None
 
 
+class WebDict(TypedDict, total=False):
+    grammage: Amount | None
+    thickness: Amount | None
+
+
+class RewinderDict(TypedDict, total=False):
+    max_width: Amount | None
+    edge_trim: Amount | None
+    max_pieces: int | None
+    cost: Amount | None
+
+
 class EdgeTrimDict(TypedDict, total=False):
     x_start: Amount | None
     x_end: Amount | None
@@ -54,6 +66,7 @@ class LimitsDict(TypedDict, total=False):
     kerf: Amount | None
     edge_trim: Amount | EdgeTrimDict | None
     max_trim: Amount | None
+    min_width: Amount | None
     max_pieces: int | None
     max_orders: int | None
     min_run: Amount | None
@@ -152,6 +165,8 @@ class PolicyDict(TypedDict, total=False):
     banding: Mapping[str, BandingDict | None] | None
     tolerance: ToleranceDict | None
     costs: CostsDict | None
+    web: WebDict | None
+    rewinder: RewinderDict | None
     limits: LimitsDict | None
     time: TimeDict | None
     remnants: RemnantsDict | None
@@ -189,6 +204,7 @@ class StockDict(TypedDict, total=False):
     length: Amount | None
     roll: bool | None
     edge_trim: Amount | EdgeTrimDict | None
+    weight: Amount | None
     cost: Amount | None
     material_cost: Amount | None
     trim_cost: Amount | None
@@ -217,7 +233,13 @@ class OrderDict(TypedDict, total=False):
     id: str | float
     width: Amount
     length: Amount | None
-    quantity: Required[int]
+    quantity: int | None
+    weight: Amount | None
+    wound_length: Amount | None
+    diameter: Amount | None
+    core: Amount | None
+    grammage: Amount | None
+    thickness: Amount | None
     min_quantity: int | None
     max_quantity: int | None
     value: Amount | None
@@ -256,6 +278,7 @@ class PieceDict(TypedDict):
     y: NotRequired[float]
     rotated: NotRequired[bool]
     angle: NotRequired[float]
+    weight: NotRequired[float]
 
 
 class RunsRemnantsDict(TypedDict):
@@ -263,6 +286,11 @@ class RunsRemnantsDict(TypedDict):
     width: float
     y: NotRequired[float]
     length: NotRequired[float]
+
+
+class ParentsDict(TypedDict):
+    x: float
+    width: float
 
 
 class CutsDict(TypedDict):
@@ -287,6 +315,8 @@ class RunDict(TypedDict):
     count: NotRequired[int]
     pieces: NotRequired[list[PieceDict]]
     remnants: NotRequired[list[RunsRemnantsDict]]
+    parents: NotRequired[list[ParentsDict]]
+    weight: NotRequired[float]
     cuts: NotRequired[list[CutsDict]]
     trim: NotRequired[float]
     knives: NotRequired[list[float]]
@@ -315,6 +345,11 @@ class ProductionDict(TypedDict):
     min_quantity: NotRequired[int]
     max_quantity: NotRequired[int]
     shortage: NotRequired[int]
+    weight: NotRequired[float]
+    min_weight: NotRequired[float]
+    max_weight: NotRequired[float]
+    shortage_weight: NotRequired[float]
+    produced_weight: NotRequired[float]
     shadow_price: NotRequired[float | None]
     release: NotRequired[float | None]
     due: NotRequired[float | None]
@@ -363,6 +398,7 @@ TotalsDict = TypedDict(
         "yield": float,
         "trim": float,
         "knives_moved": NotRequired[int],
+        "weight": NotRequired[float],
         "trim_percent": NotRequired[float],
         "average_width": NotRequired[float],
         "minutes": NotRequired[float | None],

@@ -11,9 +11,10 @@ from fractions import Fraction
 from cutwright.model.moments import clock_time
 from cutwright.model.plan import Plan
 from cutwright.report.attributes import attribute_cell
+from cutwright.report.mill import parents
 from cutwright.report.tables import remnants_of
 from cutwright.report.text import printable
-from cutwright.report.view import RunView, View
+from cutwright.report.view import RunView, View, exact
 
 Value = str | int | float | None
 _Row = dict[str, Value | Fraction]
@@ -35,6 +36,10 @@ def cut_list(view: View) -> tuple[list[str], list[list[Value]]]:
         header.append("Run length" + unit)
     if any(order.edges for order in view.job.orders):
         header += ["Length 1", "Length 2", "Width 1", "Width 2"]
+    if view.kind == "linear" and any("weight" in piece for run in view.runs for piece in run.fields["pieces"]):
+        header.append("Weight (kg)")
+    if parents(view):
+        header.append("Parent")
     if any("start" in run.fields for run in view.runs):
         header += ["Machine", *(("Start", "End") if view.job.start else ("Start (min)", "End (min)"))]
     attributes = list(dict.fromkeys(name for order in view.job.orders for name in order.attributes))
@@ -51,8 +56,19 @@ def cut_list(view: View) -> tuple[list[str], list[list[Value]]]:
 
 def _rows(view: View, run: RunView) -> Iterator[_Row]:
     if view.kind in ("linear", "sheet"):
+        rewound = parents(view).get(run.number, ())
+        for roll in rewound:
+            yield {
+                "Type": "parent",
+                "Size": str(view.size(roll.width)),
+                "Width": roll.width,
+                "X": roll.x,
+                "Parent": roll.name,
+            }
         for piece in run.fields["pieces"]:
             turned: _Row = {"Rotated": "yes" if piece.get("rotated") else "no", "Angle": piece.get("angle", 0)}
+            turned["Parent"] = next((p.name for p in rewound if 0 <= exact(piece["x"]) - p.x < p.width), None)
+            turned["Weight (kg)"] = piece.get("weight") and round(piece["weight"], 3)
             yield {"Type": "piece", "Order": piece["order"], "X": piece["x"], "Y": piece.get("y"), **turned}
         for each in remnants_of(view, run):
             sides = {name.capitalize(): value for name, value in each.items()}

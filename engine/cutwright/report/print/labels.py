@@ -87,10 +87,11 @@ def _places_in_sets(view: View) -> dict[str, str]:
 def _pieces(view: View) -> Iterator[_Text]:
     places = _places_in_sets(view)
 
-    def text(order_id: str, where: str, count: str) -> _Text:
+    def text(order_id: str, where: str, count: str, weight: float | None = None) -> _Text:
         order = view.orders[order_id]
         finished, mark = view.job.orders[view.rank[order_id]], view.mark(order_id)
         about = (
+            f"{weight:,.{0 if weight >= 100 else 1}f} kg" if weight else None,
             band_note(order),
             None if finished == order else f"finished {view.size_of(finished, False)}",
             places.get(order_id),
@@ -115,9 +116,9 @@ def _pieces(view: View) -> Iterator[_Text]:
             continue
         for stock in range(1, run.fields["count"] + 1):
             where = f"Run {run.number}, {'sheet' if view.kind == 'sheet' else 'stock'} {stock}"
-            for order in (piece["order"] for piece in run.fields["pieces"]):
+            for order, weight in ((piece["order"], piece.get("weight")) for piece in run.fields["pieces"]):
                 seen[order] += 1
-                yield text(order, where, f"{seen[order]:,} of {made[order]:,}")
+                yield text(order, where, f"{seen[order]:,} of {made[order]:,}", weight)
 
 
 def _remnants(view: View) -> Iterator[_Text]:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from cutwright.model.plan import Plan
 from cutwright.report import instructions
+from cutwright.report.mill import rewinder_runs, tonnes
 from cutwright.report.pictures.marks import ALERT, MUTED, Picture
-from cutwright.report.print.pdf import open_pdf, paper_for
+from cutwright.report.print.pdf import Pdf, open_pdf, paper_for
 from cutwright.report.print.run_sheet import Booklet
 from cutwright.report.tables import Table, remnants_of
 from cutwright.report.text import Figure, counted, isolated, named, number
-from cutwright.report.view import RunView, View
+from cutwright.report.view import RunView, View, exact
 
 
 def render(plan: Plan) -> bytes:
@@ -32,7 +33,24 @@ def render(plan: Plan) -> bytes:
             booklet.add_table(_orders_table(view, runs))
             booklet.add_table(_remnants_table(view, runs))
             pages += booklet.finished(f"{name} · {view.title}" if name else view.title)
-        return pdf.content(pages, Booklet.POINTS)
+        return pdf.content([*pages, *_rewinder_pages(plan, view, pdf, paper)], Booklet.POINTS)
+
+
+def _rewinder_pages(plan: Plan, winder: View, pdf: Pdf, paper: tuple[float, float]) -> Iterator[Picture]:
+    """The rewinder's runs are its settings, and its stocks the parent rolls."""
+    if not (runs := rewinder_runs(winder)):
+        return
+    view = View(plan)
+    view.runs, view.colours, view.money = runs, winder.colours, winder.money
+    view.document = {**view.document, "locked_runs": 0}
+    view.edge_trim = exact(view.document["policy"].get("rewinder", {}).get("edge_trim", 0))
+    view.stocks = {run.stock.id: run.stock for run in runs}
+    booklet = Booklet(view, pdf, paper)
+    _open(booklet, view, "Rewinder", runs)
+    booklet.add_table(_stock_table(view, runs))
+    booklet.add_runs(runs)
+    booklet.add_table(_orders_table(view, runs))
+    yield from booklet.finished(f"Rewinder · {view.title}")
 
 
 def _no_money(amount: float) -> Figure:
@@ -84,7 +102,7 @@ def _orders_table(view: View, runs: Sequence[RunView]) -> Table:
             "Material": order.material,
             "To": order.destination,
             "Made here": number(made[order.id]),
-            "Ordered": number(order.quantity),
+            "Ordered": tonnes(order.weight) or number(order.quantity),
         }
         for order in orders
     )

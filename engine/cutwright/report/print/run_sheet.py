@@ -110,6 +110,7 @@ def render(plan: Plan) -> bytes:
         booklet.add_table(tables.late_table(view))
         booklet.add_timeline()
         booklet.add_runs(view.runs)
+        booklet.add_table(tables.rewinder_table(view))
         for make in (tables.orders_table, tables.remnants_table, tables.sites_table, tables.cost_table):
             booklet.add_table(make(view))
         return pdf.content(booklet.finished(view.title), Booklet.POINTS)

@@ -12,7 +12,12 @@ def laid_in_turn(problem: ScaledJob, stock: ScaledStock, pieces: Iterable[tuple[
     """Each (order, x) with no x lies a kerf after the piece before it, or after a flaw that is in its way.
 
     What is left at the end is a remnant if the policy keeps it. The pieces need not fit.
+    If none has an x, neighbours share parent rolls where a rewinder must slit them.
     """
+    pieces = list(pieces)
+    unplaced = problem.rewinding and all(x is None for _, x in pieces)
+    if unplaced and (wound := LineLayout.wound(problem, stock, [order for order, _ in pieces])):
+        return wound
     flaws = sorted(stock.flaws, key=lambda flaw: flaw.x)
     free, laid = problem.edge, []
     for order_id, x in pieces:

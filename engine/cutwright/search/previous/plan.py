@@ -82,11 +82,14 @@ def within_limits(problem: Problem, runs: Sequence[Run]) -> list[Run]:
     """The runs in their sequence, each cut short where it would overdraw an order or its stock. Long runs go first."""
     high, available = problem.demand.high.tolist(), problem.demand.available.tolist()
     kept: dict[int, Run] = {}
+    room = {order: quota.high for order, quota in problem.demand.quotas.items()}
     for at, run in sorted(enumerate(runs), key=lambda entry: -entry[1].count):
         stock = problem.stock(run.pattern.stock)
         k, count = stock.index, run.count
         for order, n in ((problem.order(name), n) for name, n in run.pattern.counts.items()):
             most = high[order.index] // n
+            if order.id in room and (weight := problem.tariff(stock).weights[order.index]):
+                most = room[order.id] // (weight * n)
             count = min(count, (most + 1) * order.length - 1 if problem.kind.continuous else most)
         each = problem.kind.size_cut(stock, run.pattern.layout) // stock.width if stock.source.roll else 1
         count = int(min(count, available[k] // each))
@@ -96,6 +99,8 @@ def within_limits(problem: Problem, runs: Sequence[Run]) -> list[Run]:
             available[k] -= count * each
             for name, n in problem.made(kept[at]).items():
                 high[problem.order(name).index] -= n
+                if name in room:
+                    room[name] -= n * problem.tariff(stock).weights[problem.order(name).index]
     return [kept[at] for at in sorted(kept)]
 
 
