@@ -19,6 +19,7 @@ def best_sets(
     floor: float,
     limit: int,
     unlike: bool,
+    allowance: int,  # the work of the search, once the tables are made
     cells: Ints,
     /,
 ) -> tuple[list[tuple[float, list[int]]], float, bool]:
@@ -62,9 +63,13 @@ class CoilJob:
         price: float,
         amounts: Sequence[float],
         costs: Sequence[float],
+        stretches: Sequence[int],
         rules: Ints,
         penalty_unit: float,
         /,
+    ) -> None: ...
+    def rewind(
+        self, max_rolls: int, min_roll: int, max_parent: int, rim: int, per_parent: int, cost: float, /
     ) -> None: ...
     def refuse(self, coil: int, pieces: _Pieces, /) -> None: ...
     def complete(

@@ -127,7 +127,8 @@ class Tariff:
     def weights(self) -> tuple[Fraction, ...]:
         """By order index: what a piece weighs, in kilograms, or 0 if that is not known."""
         job, policy, stock = self._problem.job, self._problem.policy, self._stock.source
-        return tuple(piece_weight(order.source, stock, job, policy) or ZERO for order in self._problem.orders)
+        known = (piece_weight(order.source, stock, job, policy) for order in self._problem.orders)
+        return tuple(ZERO if weight is None else weight for weight in known)
 
     def value(self, order: ScaledOrder) -> Fraction:
         """The credit for one piece."""

@@ -66,7 +66,12 @@ def piece_weight(order: Order, stock: Stock, job: Job, policy: Policy) -> Fracti
     if order.wound_length or order.diameter:
         length, grammage = wound_length(order, policy), order.grammage or (policy.web or Web()).grammage
         return length and grammage and order.width * length * factor(job.unit, "m") ** 2 * grammage / 1000
-    return stock.weight and stock.weight * order.width / stock.width
+    if (weight := stock.weight) is None:
+        return None
+    part, whole = order.width, stock.width  # one fraction is made far sooner than two
+    return Fraction(
+        weight.numerator * part.numerator * whole.denominator, weight.denominator * part.denominator * whole.numerator
+    )
 
 
 def piece_weights(order: Order, stocks: Iterable[Stock], job: Job, policy: Policy) -> list[Fraction]:

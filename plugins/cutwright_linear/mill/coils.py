@@ -1,4 +1,4 @@
-"""Plan by weight with the beam search of `native/mill`: from nothing, and from a part of a good plan."""
+"""Plan with the beam search of `native/mill`: from nothing, and from a part of a good plan."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import numpy as np
 
 from cutwright.sdk import UNLIMITED, Context, Floats, Run
 from cutwright_linear import _mill
-from cutwright_linear.mill.model import Amounts, Solution
-from cutwright_linear.mill.sets import lay, penalty_table
+from cutwright_linear.mill.model import Amounts
+from cutwright_linear.mill.sets import lay, penalty_table, stretches
 
 Row = tuple[int, int, Sequence[tuple[int, int]], float]
 Found = tuple[float, list[Row]]
@@ -19,6 +19,8 @@ Found = tuple[float, list[Row]]
 _FIRST_LAP, _LONGEST_LAP, _GROWTH = 1e7, 1e8, 1.15
 _WORK_PER_TRY = 4000
 """For one pattern on one coil."""
+_LEAST_WORK = 3e4
+"""Times the square of the number of orders: enough for the narrowest beam to reach its end."""
 _PATIENCE = 3e7
 """Times the square of the number of runs: the work without a saving after which the search ends."""
 _SAFE = 1e-13
@@ -32,7 +34,7 @@ _COILS_TRIED, _PATTERNS_A_COIL, _LAST_COILS = (3, 4, 6), (1, 2), (3, 4, 4, 5)
 
 
 class Beams:
-    """Coils with flaws are left to the other searches."""
+    """The kernel sees no zones, so the gate may refuse its patterns there. It then avoids those."""
 
     def __init__(self, context: Context, amounts: Amounts, prices: Floats, stock_prices: Floats) -> None:
         problem = context.problem
@@ -41,10 +43,16 @@ class Beams:
         knives = float(costs.slitter_change) * amounts.problem.stocks[0].width / float(problem.widths.mean())
         self._setup = float(costs.pattern_change) + knives / 2
         self._job = _mill.CoilJob(
-            problem.kerf, limits.max_pieces or UNLIMITED, limits.max_orders or UNLIMITED,
+            problem.kerf, problem.most_pieces or UNLIMITED, limits.max_orders or UNLIMITED,
             problem.min_remnant[0] if problem.min_remnant else -1, problem.min_run, problem.run_multiple,
             problem.max_patterns, self._setup,
         )  # fmt: skip
+        if problem.rewinding and problem.policy.rewinder:
+            self._job.rewind(
+                limits.max_pieces or UNLIMITED, problem.min_width + problem.kerf,
+                problem.rewinding.max_width + problem.kerf, 2 * problem.rewinding.edge, problem.rewinding.max_pieces,
+                float(problem.policy.rewinder.cost),
+            )  # fmt: skip
         self._levels = amounts.levels(problem.demand)
         for i, (low, target, high) in enumerate(self._levels.T.tolist()):
             self._job.add_order(
@@ -53,29 +61,14 @@ class Beams:
             )  # fmt: skip
         for stock, tariff in zip(problem.stocks, amounts.tariffs, strict=True):
             k, paid = stock.index, (stock.id, None) in problem.mounted
+            sound, usable = stretches(problem, stock), stock.width - 2 * problem.edge + problem.kerf
             self._job.add_coil(
-                max(0, stock.width - 2 * problem.edge + problem.kerf),
-                0 if stock.flaws else min(problem.demand.available.item(k), int(problem.demand.high.sum())),
-                problem.max_trim - 2 * problem.edge, tariff.rough_base, float(tariff.remnant),
+                sum(sound), min(problem.demand.available.item(k), int(problem.demand.high.sum())),
+                problem.max_trim - 2 * problem.edge - usable + sum(sound), tariff.rough_base, float(tariff.remnant),
                 0.0 if paid else float(tariff.change), stock_prices.item(k), amounts.each[k].tolist(),
-                tariff.pieces.tolist(), *penalty_table(problem, stock),
+                tariff.pieces.tolist(), sound if stock.flaws else [], *penalty_table(problem, stock),
             )  # fmt: skip
         self._best: Found = math.inf, []
-
-    @classmethod
-    def priced(cls, context: Context, amounts: Amounts, solution: Solution) -> Beams:
-        return cls(context, amounts, solution.prices, solution.stock_prices)
-
-    @classmethod
-    def unpriced(cls, context: Context, amounts: Amounts) -> Beams:
-        """Before any LP: each piece is priced at its share of the stock on which that is dearest."""
-        problem = context.problem
-        shares = [
-            t.pieces + t.rough_base * problem.widths / s.width
-            for s, t in zip(problem.stocks, amounts.tariffs, strict=True)
-        ]
-        prices = np.divide(shares, amounts.each, np.zeros_like(amounts.each), where=amounts.each > 0).max(axis=0)
-        return cls(context, amounts, prices, np.zeros(len(problem.stocks)))
 
     def rounds(self) -> Iterator[None]:
         context, work, idle = self._context, _FIRST_LAP, 0
@@ -91,7 +84,10 @@ class Beams:
         """One beam on each thread, of about so much work. Checks."""
         context = self._context
         tasks = [self._task(work) for _ in range(context.threads)]
-        for found in sorted(filter(None, context.run_all(tasks, 4 * work)), key=lambda found: found[0]):
+        for found in sorted(
+            filter(None, context.run_all(tasks, 4 * work + _LEAST_WORK * len(context.problem.orders) ** 2)),
+            key=lambda found: found[0],
+        ):
             if found[0] < self._best[0] and self._submit(found[1]):
                 self._best = found
 

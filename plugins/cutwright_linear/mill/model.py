@@ -66,6 +66,34 @@ class Amounts:
         return float(least.sum() - 1e-13 * np.abs(least).sum())
 
 
+def rough_prices(amounts: Amounts) -> tuple[Floats, Floats, float]:
+    """With no LP: prices for orders and stocks, and the bound that they prove, as if every stock could be filled.
+
+    Each order is priced at its usual share of a stock's cost, times the one factor that gives the best bound.
+    """
+    problem, tariffs = amounts.problem, amounts.tariffs
+    levels, widths = amounts.levels(problem.demand), problem.widths + problem.kerf
+    rooms = np.array([max(1, stock.width - 2 * problem.edge + problem.kerf) for stock in problem.stocks], float)
+    bases, pieces = np.array([t.rough_base for t in tariffs]), np.array([t.pieces for t in tariffs])
+    credits = np.array([float(t.remnant) if problem.min_remnant else 0.0 for t in tariffs])
+    most, cuttable = np.minimum(problem.demand.available, problem.demand.high.sum()), amounts.each > 0
+    total = np.maximum(amounts.each.sum(axis=0), 1e-300)
+    own = (pieces * cuttable).sum(axis=0) / total
+    share = (np.outer(np.where(bases > 0, bases, 1e-3 * amounts.unit) / rooms, widths) * cuttable).sum(axis=0) / total
+
+    def priced(factor: float) -> tuple[Floats, Floats, float]:
+        prices = own + factor * share
+        densest = ((amounts.each * prices - pieces) * cuttable / widths).max(axis=1)
+        gains = np.maximum(rooms * np.maximum(densest, credits) * (1 + 1e-13) - bases, 0)
+        return prices, gains, amounts.least_charges(levels, prices) - float(most @ gains)
+
+    low, high = 0.0, 3.0
+    for _ in range(40):
+        left, right = low + 0.49 * (high - low), low + 0.51 * (high - low)
+        low, high = (left, high) if priced(left)[2] < priced(right)[2] else (low, right)
+    return priced(low)
+
+
 class _Rows:
     def __init__(
         self, model: Lp | Mip, add: Callable[[float, Entries, float], int], amounts: Amounts, *, feasible: bool

@@ -32,12 +32,12 @@ class Recutter:
             freed = len(runs) if context.random.random() < 0.15 else context.random.randint(2, 6)
             runs.sort(key=lambda run: context.random.random() * run.count**0.7)
             with context.phase("recutting"):
-                self.complete(runs[freed:], choosing=True)
+                self.complete(runs[freed:])
             idle = 0 if context.best_cost < best else idle + context.work - before
             yield
 
-    def complete(self, kept: Sequence[Run], *, choosing: bool) -> None:
-        """Submit the kept runs with a dive's and, if `choosing`, with the best choice of its last patterns. Checks."""
+    def complete(self, kept: Sequence[Run]) -> None:
+        """Submit the kept runs with a dive's and with the best choice of its last patterns. Checks."""
         context, problem = self._context, self._context.problem
         runs, left, trail = list(kept), problem.after(kept), []
         while left.max_patterns > 0 and (solution := self._relaxer.solve(left, _PRICING_ROUNDS)) and solution.feasible:
@@ -49,7 +49,7 @@ class Recutter:
             context.spend(20_000 * len(problem.orders))
             if not left.demand.low.any() or self._amounts.shortage < math.inf:
                 context.submit(runs)
-        if choosing and trail:
+        if trail:
             self._choose(*trail[max(0, len(trail) - context.random.randint(3, 6))], runs)
 
     def _step(self, left: Problem, solution: Solution) -> list[Run]:

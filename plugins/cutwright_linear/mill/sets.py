@@ -26,9 +26,12 @@ from cutwright.sdk import (
 )
 from cutwright_linear import _mill
 
-_QUICK, _THOROUGH = 8e6, 3e8
+_QUICK, _THOROUGH, _TABLES = 4e6, 2e8, 1e9
+"""The work of a search, and the most for its tables."""
+_COARSE, _FINE = 1500, 6000
+"""Cells across the stock."""
 _MOST_UNLIKE = 8
-_SEQUENCES = 24
+_SEQUENCES, _MOST_LOADS = 24, 2000
 _WORK_PER_PIECE = 6000
 _ROUNDING = 1e-12
 
@@ -58,6 +61,7 @@ def best_sets(
     floor: float,
     limit: int,
     unlike: bool = False,
+    work: float = _TABLES,
     refused: Sequence[Mapping[str, int]] = (),
 ) -> Sets:
     """As `best_fills`, but less the cost of the parents. With a rewinder, rules on places are not seen."""
@@ -71,13 +75,13 @@ def best_sets(
         stock.width - 2 * problem.edge + kerf, kerf, problem.max_trim - 2 * problem.edge,
         limits.max_pieces or UNLIMITED, limits.max_orders or UNLIMITED,
         problem.min_remnant[0] if problem.min_remnant else -1, problem.min_width + kerf, rewinder.max_width + kerf,
-        2 * rewinder.edge, rewinder.max_pieces,
+        2 * rewinder.edge, rewinder.max_pieces, _FINE if work > _QUICK else _COARSE,
     ]  # fmt: skip
     sets, bound, finished = _mill.best_sets(
         (problem.widths + kerf).tolist(), values.tolist(), (caps * tariff.allowed).tolist(), sizes,
         float(tariff.remnant) if problem.min_remnant else 0.0, float(problem.policy.rewinder.cost),
         *penalty_table(problem, stock), [[(problem.order(o).index, n) for o, n in each.items()] for each in refused],
-        max(floor, -1e200), limit, unlike, budget.cells,
+        max(floor, -1e200), limit, unlike, int(work), budget.cells,
     )  # fmt: skip
     bound = bound + _ROUNDING * abs(bound) if bound > -1e200 else -math.inf
     return Sets(sets, bound, finished and len(sets) < limit and not unlike)
@@ -96,9 +100,10 @@ def price(request: PricingRequest, context: Context) -> Offer:
             floor=request.floor,
             limit=min(request.limit, _MOST_UNLIKE) if unlike else request.limit,
             unlike=unlike,
+            work=_THOROUGH if request.thorough else _QUICK,
             refused=request.refused,
         ),
-        _THOROUGH if request.thorough else _QUICK,
+        _TABLES,
     )
     context.spend(60_000 + 300 * len(request.refused))
     return Offer([line for _, pieces in sets.found if (line := _most_of(context, request, pieces))], sets.bound)
@@ -143,10 +148,39 @@ def lay(context: Context, stock: ScaledStock, pieces: Sequence[int]) -> LineLayo
     return best and best[1]
 
 
+def stretches(problem: Problem, stock: ScaledStock) -> list[int]:
+    """The room in each sound part of the usable width, with one kerf. Zones count as sound."""
+    start, end, rooms = problem.edge, stock.width - problem.edge, []
+    for x, width in [*sorted((flaw.x, flaw.width) for flaw in stock.flaws if flaw.grade is None), (end, 0)]:
+        if min(x, end) > start:
+            rooms.append(min(x, end) - start + problem.kerf)
+            start = min(x, end) + problem.kerf
+        start = max(start, x + width)
+    return rooms
+
+
+def _between_defects(problem: Problem, stock: ScaledStock, orders: Sequence[str]) -> list[str] | None:
+    """A sequence in which each sound part in turn is filled as far as the pieces that are left can fill it."""
+    left, sequence = list(orders), []
+    for room in stretches(problem, stock):
+        ways: dict[int, tuple[str, ...]] = {0: ()}
+        for order in sorted(left, key=lambda order: -problem.order(order).width):
+            width = problem.order(order).width + problem.kerf
+            ways = {load + width: (*way, order) for load, way in ways.items() if load + width <= room} | ways
+            if len(ways) > _MOST_LOADS:
+                return None
+        for order in ways[max(ways)]:
+            left.remove(order)
+            sequence.append(order)
+    return None if left else sequence
+
+
 def _layouts(context: Context, stock: ScaledStock, orders: list[str], *, placed: bool) -> Iterator[LineLayout]:
     problem = context.problem
     given = LineLayout.clear_of_flaws(problem, stock, orders)
     yield from filter(None, [given])
+    if not given and (parted := _between_defects(problem, stock, orders)):
+        yield from filter(None, [LineLayout.clear_of_flaws(problem, stock, parted)])
     if placed and (ruled := LineLayout.clear_of_flaws(problem, stock, lay_along(problem, stock, orders).along())):
         yield ruled
     for line in (given or LineLayout.packed(problem, stock, orders)).rearranged(problem, stock, context.random):

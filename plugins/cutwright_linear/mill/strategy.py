@@ -10,13 +10,16 @@ from cutwright.sdk import UNLIMITED, Context, Problem, finish_sequentially, sear
 from cutwright_linear.mill import proof
 from cutwright_linear.mill.coils import Beams
 from cutwright_linear.mill.counting import by_pieces
-from cutwright_linear.mill.model import Amounts, Relaxer, Solution
+from cutwright_linear.mill.model import Amounts, Relaxer, Solution, rough_prices
 from cutwright_linear.mill.parents import regrouped
 from cutwright_linear.mill.recutting import Recutter
 
 _FIRST_BEAM, _FIRST_TRIES = 3e6, 3
 _LP_WORK, _COUNTING_WORK = 3e8, 2e9
+_SETTING_UP, _WORK_PER_WEIGHT = 1e7, 5000
 _ROUNDINGS_IN_VAIN = 30
+_MANY_STOCKS = 150
+"""With more, the LP takes long and its prices add little to the rough ones."""
 
 Searches = dict[Iterator[None], float]
 """Each with its share of the work."""
@@ -31,8 +34,14 @@ def solve(context: Context, by_count: Callable[[Context], None]) -> None:
         return search_instead(context, counted[0], by_count, proves=True)
     relaxer = Relaxer(context, amounts)
     recutter = Recutter(context, amounts, relaxer)
+    prices, stock_prices, bound = rough_prices(amounts)
+    context.prove(bound, before_changes=True)
+    beams = Beams(context, amounts, prices, stock_prices)
     with context.phase("first plan"), context.essential():
-        _first_plan(context, amounts, recutter)
+        context.spend(_SETTING_UP + _WORK_PER_WEIGHT * amounts.each.size)
+        _first_plan(context, beams)
+    if problem.weighed and len(problem.stocks) > _MANY_STOCKS:
+        _take_turns(context, {beams.rounds(): 1.0})
     searches: Searches = {}
     if not problem.weighed:
         searches[_roundings(context)] = 0.1 if _changes_matter(problem) else 2.0
@@ -44,11 +53,13 @@ def solve(context: Context, by_count: Callable[[Context], None]) -> None:
     context.state_prices(solution.prices, solution.stock_prices)
     if counted:
         searches[_counting(context, solution, by_count)] = 1.0
-    if beams := not problem.rewinding and not all(stock.flaws for stock in problem.stocks):
-        searches[Beams.priced(context, amounts, solution).rounds()] = 8.0
-    sufficient = beams and problem.demand.available.max() == 1 and not any(stock.flaws for stock in problem.stocks)
-    searches[recutter.rounds()] = 0.1 if sufficient and not problem.rows else 4.0 if beams else 1.0
-    searches[proof.rounds(context, amounts, solution)] = 0.3
+    if problem.weighed or _changes_matter(problem):
+        searches[Beams(context, amounts, solution.prices, solution.stock_prices).rounds()] = 4.0
+    singly = problem.demand.available.max() == 1 and not (
+        problem.rows or any(stock.zones for stock in problem.job.stocks)
+    )
+    searches[recutter.rounds()] = 0.05 if singly and context.best else 1.5
+    searches[proof.rounds(context, amounts, solution)] = 0.2
     return _take_turns(context, searches)
 
 
@@ -57,20 +68,13 @@ def _changes_matter(problem: Problem) -> bool:
     return bool(costs.pattern_change or costs.slitter_change or problem.max_patterns != UNLIMITED)
 
 
-def _first_plan(context: Context, amounts: Amounts, recutter: Recutter) -> None:
+def _first_plan(context: Context, beams: Beams) -> None:
     problem = context.problem
-    if context.best:
-        return
-    if not problem.weighed:
+    if not problem.weighed and not context.best:
         context.submit(finish_sequentially(context))
-    elif problem.rewinding:
-        recutter.complete([], choosing=False)
-    else:
-        beams = Beams.unpriced(context, amounts)
-        for attempt in range(_FIRST_TRIES):
+    for attempt in range(_FIRST_TRIES):
+        if not context.best:
             beams.lap(_FIRST_BEAM * 2**attempt * max(1, len(problem.orders) / 10))
-            if context.best:
-                break
 
 
 def _roundings(context: Context) -> Iterator[None]:

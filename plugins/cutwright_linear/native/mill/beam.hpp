@@ -161,14 +161,27 @@ class Beam {
     run_ = {k, 1, pieces, coil.base + coil.rules.of(pieces)};
     i64 room = coil.room, count = 0;
     for (auto [i, n] : pieces) room -= n * widths_[i], count += n, run_.each += n * coil.costs[i];
-    if (!coil.rules.placing.empty()) run_.each += placing_penalty();
-    run_.each -= coil.credit * remnant(room);
-    if (static_cast<i64>(pieces.size()) > job_.max_orders || wasteful(room, count) || coil.refused.count(pieces)) run_.each = kForbidden;
+    run_.each += laying(room, count);
+    if (static_cast<i64>(pieces.size()) > job_.max_orders || coil.refused.count(pieces)) run_.each = kForbidden;
     return run_;
   }
 
-  i64 remnant(i64 room) const { return job_.min_remnant >= 0 && room - job_.kerf >= job_.min_remnant ? room - job_.kerf : 0; }
-  bool wasteful(i64 room, i64 pieces) const { return room + (pieces - 1) * job_.kerf - remnant(room) > coil_->spare; }
+  // What the pattern in hand pays for its parents and its pieces' places, less its remnant's credit.
+  double laying(i64 room, i64 pieces) {
+    const Coil& coil = *coil_;
+    double cost = 0;
+    i64 rest = room;
+    if (job_.winder.per_parent || !coil.stretches.empty()) {
+      const bool laid = rolls_.lay(run_.pieces, widths_, job_.winder, coil.stretches);
+      budget_.spend(std::exchange(rolls_.work, 0));
+      if (!laid || (rest = coil.room - rolls_.load) < 0) return kForbidden;
+      cost = job_.winder.parent_cost * rolls_.parents;
+    }
+    const bool keeps = job_.min_remnant >= 0 && rest - job_.kerf >= job_.min_remnant && coil.stretches.empty();
+    const i64 kept = keeps ? rest - job_.kerf : 0;
+    if (room + (pieces - 1) * job_.kerf - kept > coil.spare) return kForbidden;
+    return cost - coil.credit * kept + (coil.rules.placing.empty() ? 0 : placing_penalty());
+  }
 
   std::vector<State> next_level(const std::vector<State>& level) {
     std::vector<State> next;
@@ -241,7 +254,7 @@ class Beam {
     if (items_.empty() || start + gain + std::min(0.0, leftover_rate() * coil.room) >= bar_) return;
     tabulate();
     own_.clear(), nodes_ = kNodes * static_cast<int>(course_.children);
-    extend(0, coil.room, 0, start, 0);
+    extend(0, coil.room, 0, 0, 0, start, 0);
     for (Child& child : own_) {
       if (!seen_.insert(child.hash).second) continue;
       children_.push(std::move(child));
@@ -284,19 +297,22 @@ class Beam {
     return items_[first].least + leftover;
   }
 
-  void extend(size_t first, i64 room, i64 pieces, double score, double penalties) {
+  // `singles` counts the pieces that need no parent, and `rim` is what the others are sure to lose in one.
+  void extend(size_t first, i64 room, i64 pieces, i64 singles, i64 rim, double score, double penalties) {
     if (pieces) record(room, pieces, score, penalties);
     if (pieces == job_.max_pieces || static_cast<i64>(run_.pieces.size()) == job_.max_orders) return;
     i64 work = 10;
-    for (size_t j = first; j < items_.size() && nodes_ > 0 && score + promise(j, room) < bar_; ++j, work += 14) {
+    for (size_t j = first; j < items_.size() && nodes_ > 0 && score + rate_ * rim + promise(j, room - rim) < bar_; ++j, work += 14) {
       const int i = items_[j].order;
       for (size_t at = items_[j].begin; at < items_[j].end; ++at, work += 4) {
         const auto [n, delta] = options_[at];
-        if (n * widths_[i] > room || pieces + n > job_.max_pieces) continue;
+        const bool narrow = widths_[i] < job_.winder.min_roll;
+        const i64 alone = singles + n * !narrow, lost = narrow ? job_.winder.rim : rim;
+        if (n * widths_[i] + lost > room || pieces + n > job_.max_pieces || alone + (alone < pieces + n) > job_.winder.max_rolls) continue;
         run_.pieces.push_back({i, n}), --nodes_;
         const double penalty = coil_->rules.added(run_.pieces);
         work += coil_->rules.bearing_on(i) * 8;
-        if (penalty < kForbidden) extend(j + 1, room - n * widths_[i], pieces + n, score + delta + run_.count * penalty, penalties + penalty);
+        if (penalty < kForbidden) extend(j + 1, room - n * widths_[i], pieces + n, alone, lost, score + delta + run_.count * penalty, penalties + penalty);
         run_.pieces.pop_back();
       }
     }
@@ -305,16 +321,16 @@ class Beam {
 
   void record(i64 room, i64 pieces, double score, double penalties) {
     const Coil& coil = *coil_;
-    const i64 kept = remnant(room);
-    if ((score += rate_ * room - run_.count * coil.credit * kept) >= bar_ || wasteful(room, pieces)) return;
+    const bool may_keep = job_.min_remnant >= 0 && room > job_.min_remnant;
+    if ((score += rate_ * room) - may_keep * run_.count * coil.credit * room >= bar_) return;
     double penalty = coil.rules.finished(run_.pieces);
-    if (penalty < kForbidden && !coil.rules.placing.empty()) penalty += placing_penalty();
+    if (penalty < kForbidden) penalty += laying(room, pieces);
     if ((score += run_.count * penalty) >= bar_) return;
     Child child{score, parent_, state_->hash + hash_of(run_), run_};
     std::sort(child.run.pieces.begin(), child.run.pieces.end());
     budget_.spend(150);
     if (coil.refused.count(child.run.pieces)) return;
-    child.run.each = coil.base + penalties + penalty - coil.credit * kept;
+    child.run.each = coil.base + penalties + penalty;
     for (auto [i, n] : run_.pieces) child.run.each += n * coil.costs[i];
     own_.insert(std::upper_bound(own_.begin(), own_.end(), child), std::move(child));
     if (own_.size() > course_.children) own_.pop_back();
@@ -334,6 +350,7 @@ class Beam {
   Random& random_;
   Budget& budget_;
   Finisher finisher_;
+  Rolls rolls_;
   std::vector<i64> widths_;
   std::vector<int> by_price_;
   std::vector<Ending> endings_;

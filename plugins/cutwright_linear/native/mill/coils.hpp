@@ -8,7 +8,7 @@
 #include <set>
 
 #include "arranging.hpp"
-#include "sets.hpp"
+#include "rolls.hpp"
 
 namespace cutwright {
 
@@ -27,6 +27,7 @@ struct Coil {
   i64 room, available, spare;
   double base, credit, change, price;
   std::vector<double> amounts, costs;  // of a piece, by order; an amount of 0 bars it
+  std::vector<i64> stretches;           // its sound parts, if it has defects; `room` is then their sum
   Rules rules;
   std::set<Counts> refused;
 };
@@ -44,6 +45,7 @@ struct CoilJob {
   std::vector<Coil> coils;
   i64 kerf, max_pieces, max_orders, min_remnant, min_run, multiple, max_runs;
   double setup;
+  Winder winder;
 };
 
 // What an order loses by ending at an amount, and the least that it can lose by going on from there.
@@ -59,6 +61,10 @@ class Ending {
     std::vector<i64> steps;
     for (double amount : amounts) steps.push_back(std::max<i64>(1, std::llround(std::min(amount * per_bin_, 2.0 * kBins))));
     steps.erase(std::unique(steps.begin(), steps.end()), steps.end());
+    if (const size_t n = steps.size(); n > kSteps) {
+      for (size_t s = 0; s < kSteps; ++s) steps[s] = steps[s * (n - 1) / (kSteps - 1)];
+      steps.resize(kSteps);
+    }
     std::vector<float> best(kBins + 2, kDead);
     onward_.assign(kBins + 2, kDead);
     for (i64 bin = kBins + 1; bin >= 0; --bin) {
@@ -81,6 +87,7 @@ class Ending {
 
  private:
   static constexpr i64 kBins = 1024;
+  static constexpr size_t kSteps = 64;
   static constexpr float kDead = std::numeric_limits<float>::infinity();
   const CoilOrder& order_;
   double start_ = 0, per_bin_ = 1;

@@ -22,6 +22,7 @@ using Counts = std::vector<std::pair<int, i64>>;  // (order, pieces), by rising 
 struct SetShape {
   i64 room, kerf, spare, max_rolls, max_orders, min_remnant;  // `spare` is the most trim; below 0, no remnant is kept
   i64 min_roll, max_parent, rim, per_parent;                  // `rim` is both edge trims of a parent
+  i64 cells;                                                  // about the most in a row of the tables
   double credit, parent_cost;
 };
 
@@ -81,7 +82,7 @@ class SetSearch {
   double best_seen = kNothing;  // refused sets included
 
  private:
-  static constexpr i64 kCells = 6000, kInnerCells = 3'000'000, kLayers = 24;
+  static constexpr i64 kMostCells = 120'000, kInnerCells = 3'000'000, kLayers = 24;
   struct Roll {
     int order;  // or -1 for a parent
     i64 load, cells;  // a parent's pieces together, and the roll itself
@@ -95,7 +96,7 @@ class SetSearch {
     counted_ = shape_.per_parent < span / narrowest_ && shape_.per_parent <= kLayers;
     inner_layers_ = counted_ ? shape_.per_parent + 1 : 1;
     const i64 loads = std::max<i64>(64, kInnerCells / (inner_layers_ * static_cast<i64>(inner_.size() + 1)));
-    grid_ = std::max({grid_, std::min(narrowest_, std::max(shape_.room / kCells, span / loads)), shape_.room / (20 * kCells)});
+    grid_ = std::max({grid_, std::min(narrowest_, std::max(shape_.room / shape_.cells, span / loads)), shape_.room / kMostCells});
     loads_ = span / grid_ + 1, cells_ = shape_.room / grid_ + 1;
   }
 
