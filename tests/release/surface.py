@@ -22,7 +22,8 @@ PINNED = Path(__file__).with_name("surface.txt")
 MADE_BY_CALLERS = {
     "Apart", "AtMost", "Audit", "Budget", "Cancellation", "Column", "CostTerm", "Demand", "Engine", "InputError",
     "Kind", "LaneLayout", "LineLayout", "Lp", "MasterRow", "Mip", "Offer", "Rejection", "Relaxation", "Rule", "Run",
-    "SheetLayout", "SheetPiece", "Strategy",
+    "SheetLayout", "SheetPiece", "Strategy", "Margin", "Needs", "NotBeside", "Position", "SumAtMost", "Unturned",
+    "Within",
 }  # fmt: skip
 """The constructors of all other classes are the engine's own."""
 

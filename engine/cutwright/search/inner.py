@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from attrs import evolve
@@ -28,6 +29,9 @@ class _Finished(Stopped):
 class Inner(Search):
     """It has its own plans and bound, but the outer search's clock. `should_stop` sees only the outer's progress."""
 
+    most_work = math.inf
+    """It is finished once it has done so much."""
+
     def __init__(
         self, outer: Search, problem: Problem, registry: Registry, trail: Trail, verdicts: Verdicts | None
     ) -> None:
@@ -42,7 +46,7 @@ class Inner(Search):
 
     @property
     def finished(self) -> bool:
-        return self.best_cost <= self.bound
+        return self.work >= self.most_work or self.best_cost <= self.bound
 
     def perform(self, procedure: Procedure) -> None:
         """Run until the search returns or this context is `finished`."""

@@ -35,12 +35,12 @@ class _Trial(Inner):
     def __init__(self, outer: Search, problem: Problem, work: float, registry: Registry | None = None) -> None:
         super().__init__(outer, problem, registry or outer.registry, Trail(Audit()), None)
         self.complete = False
-        self._most_work = work
+        self.most_work = work
         self.incumbent.on_plan = self._plan_improved
 
     @property
     def finished(self) -> bool:
-        return self.complete or self.work >= self._most_work or super().finished
+        return self.complete or super().finished
 
     def search(self) -> None:
         """Run the kind's `auto`, if it has one. If the solve is stopped, what was found by then stands."""

@@ -175,19 +175,14 @@ class _Campaign:
         rules = tuple(rule for rule in policy.rules if type(rule).broken is Rule.broken)
         judges = {judge.guard.plugin for judge in search.registry["accept_pattern"] if not judge.built_in}
         registry = Registry(plugin for plugin in search.registry.plugins if plugin.name not in judges)
-        blind = _Brief(
+        blind = Inner(
             search, evolve(search.problem, policy=evolve(policy, rules=rules)), registry, Trail(Audit()), None
         )
+        blind.most_work = _BLIND_WORK
         try:
             blind.perform(lambda inner: solve_in_parts(inner, self._procedure))
         finally:
             _pass_bound(blind, search)
-
-
-class _Brief(Inner):
-    @property
-    def finished(self) -> bool:
-        return self.work >= _BLIND_WORK or super().finished
 
 
 def _pass_bound(inner: Search, outer: Search) -> None:
