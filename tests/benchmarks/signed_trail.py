@@ -22,13 +22,13 @@ def main(words=None):
     parser.add_argument("--repeats", type=int, default=3, help="the quickest of so many solves counts")
     arguments = parser.parse_args(words)
     with tempfile.TemporaryDirectory() as folder:
-        _seconds(folder, "keygen", "plant")
+        seconds_of(folder, "keygen", "plant")
         trail = ["--audit", "trail.jsonl", "--overwrite-audit"]
         ways = {"no trail": [], "a trail": trail, "a signed trail": [*trail, "--sign-key", "plant.key"]}
         totals, solve = dict.fromkeys(ways, 0.0), ["solve", "job.json", "--time-limit", "5", "--json"]
-        for job in _jobs(arguments.jobs):
+        for job in jobs_in(arguments.jobs):
             Path(folder, "job.json").write_text(json.dumps(job))
-            rounds = [[_seconds(folder, *solve, *flags) for flags in ways.values()] for _ in range(arguments.repeats)]
+            rounds = [[seconds_of(folder, *solve, *flags) for flags in ways.values()] for _ in range(arguments.repeats)]
             for way, seconds in zip(ways, zip(*rounds, strict=True), strict=True):
                 totals[way] += min(seconds)
     for way, seconds in totals.items():
@@ -36,7 +36,7 @@ def main(words=None):
     return int(totals["a signed trail"] > TARGET * totals["no trail"])
 
 
-def _jobs(path):
+def jobs_in(path):
     if path is None:
         return [triplets(seed, 60) for seed in range(8)]
     if path.is_dir():
@@ -44,7 +44,7 @@ def _jobs(path):
     return [json.loads(line)["job"] for line in path.read_text("utf-8").splitlines()]
 
 
-def _seconds(folder, *words):
+def seconds_of(folder, *words):
     began = time.perf_counter()
     subprocess.run([sys.executable, "-m", "cutwright", *words], cwd=folder, stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - began

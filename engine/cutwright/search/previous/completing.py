@@ -24,11 +24,7 @@ class Completion(Inner):
         """Unless it is `recorded`, the trail sees only the patterns that are taken from it."""
         super().__init__(outer, problem, outer.registry, outer.trail if recorded else Trail(Audit()), None)
         self.random.seed(outer.random.random())
-        self._most_work = work
-
-    @property
-    def finished(self) -> bool:
-        return self.work >= self._most_work or super().finished
+        self.most_work = work
 
     def search(self, procedure: Procedure, on_plan: Callable[[], None] | None = None) -> None:
         """What is left may well have no plan, which says nothing of the whole."""
