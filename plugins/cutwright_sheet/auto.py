@@ -54,7 +54,8 @@ def _by_shape(context: Context) -> Iterator[_Search]:
         limited = problem.max_patterns != UNLIMITED or problem.min_run > 1  # then the beam is good at choosing counts
         changes = limited or problem.policy.costs.pattern_change
         yield _Search(recreation, 1 + limited if changes else 0.25 if repeats >= 3 * _REPEATS else 0.6)
-        yield _Search(quantities.rounds(context), 1, 3e7 + 2e4 * orders**2)
+        # Under a limit on trim few patterns are allowed, and the LP is best at fitting those together.
+        yield _Search(quantities.rounds(context), 1 if problem.max_trim == UNLIMITED else 3, 3e7 + 2e4 * orders**2)
         return
     yield _Search(recreation, 1)
     if orders > _MOST_ORDERS_FOR_LP or _is_one_length(context):

@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from cutwright.sdk import Column, Context, Floats, Relaxation, Run, choose_runs, dive, finish_sequentially
+from cutwright.sdk import UNLIMITED, Column, Context, Floats, Relaxation, Run, choose_runs, dive, finish_sequentially
 from cutwright_sheet.geometry.shapes import saw_is_costed
 from cutwright_sheet.planning import ruin_recreate
 from cutwright_sheet.planning.value_correction import ValueCorrection, counts_runs
@@ -29,6 +29,8 @@ def rounds(context: Context) -> Iterator[None]:
     share = 4.0 if by_the_run else 0.0 if alone else 0.25
     # The LP takes every book to be full, so its roundings are of little use.
     booked = by_the_run and saw_is_costed(context.problem) and not context.site_proposes
+    # There and under a limit on trim, thorough pricing is dear and its bound too weak to end the search.
+    late = booked or (by_the_run and context.problem.max_trim != UNLIMITED and not context.site_proposes)
     if alone:
         with context.phase("sequential"):
             context.submit(finish_sequentially(context))
@@ -36,7 +38,7 @@ def rounds(context: Context) -> Iterator[None]:
         with context.phase("value correction"):
             correction.improve(_FIRST_CORRECTION)
     for turn in itertools.count(1):
-        began, doubled = context.work, turn & (turn - 1) == 0 and not (booked and turn < 4)
+        began, doubled = context.work, turn & (turn - 1) == 0 and not (late and turn < 4)
         with context.phase("column generation"):
             relaxation = context.master.solve(rounds=_PRICING_ROUNDS, thorough=False)
         if not by_the_run or (turn == 1 and not booked):

@@ -382,7 +382,20 @@ class Search : public Plan {
     for (int index : touched) {
       if (thrifty && runs[index].pieces) economise(runs[index]);
       assess(runs[index]);
+      if (runs[index].fault > 0 && runs[index].sheet.stock->least_used > 0) top_up(index);
     }
+  }
+
+  // Pieces that nobody needs may still be made, to bring a sheet within the limit on trim.
+  void top_up(int index) {
+    Run& run = runs[index];
+    for (int tries = 0, at = random.below(int(live.size())); tries < int(live.size()) && run.fault > 0; ++tries) {
+      const int order = live[(at + tries) % live.size()];
+      Place place;
+      if (may_take(run, order) && penalty(run, order) <= 0) look(index, order, 0, place);
+      if (place.run >= 0) put(place, order, 1), assess(run);
+    }
+    spend(3 * i64(live.size()));
   }
 
   void undo() {
