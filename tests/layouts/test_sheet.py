@@ -157,7 +157,7 @@ def test_a_trimming_cut_may_not_part_two_pieces():
         two.kind.read_layout(run, two, two.stocks[0])
 
 
-def test_one_large_leftover_is_preferred_and_then_fewer_cuts():
+def test_among_plans_of_as_many_runs_one_large_leftover_is_preferred_and_then_fewer_cuts():
     problem = problem_of(sheet_job(PARTS))
 
     def preference(*pieces):
@@ -166,7 +166,7 @@ def test_one_large_leftover_is_preferred_and_then_fewer_cuts():
         )
 
     together = preference(("b", 0, 0), ("b", 30, 0))
-    assert together == (-8000, 3, 1)
+    assert together == (1, -8000, 3)
     assert together < preference(("b", 0, 0), ("b", 40, 0)) < preference(("b", 0, 0), ("b", 0, 50))
 
 
