@@ -42,6 +42,10 @@ def test_beside_a_quantity_a_weight_is_an_attribute(tmp_path):
     assert (order.quantity, order.weight, order.attributes) == (3, None, {"weight": 80})
 
 
+def test_a_weight_is_no_slip_for_a_height(tmp_path):
+    assert not any("height" in note for note in job_of(tmp_path, "Width,Weight\n135,3200\n").notes)
+
+
 def test_a_ton_is_not_guessed_at(tmp_path):
     with pytest.raises(InputError, match=r"row 2.*not one of kg, t"):
         job_of(tmp_path, "Width,Tons\n135,3\n")

@@ -149,6 +149,7 @@ def _note_slips(name: str, columns: Columns, known: Vocabulary, reading: Reading
     for index in columns.spare():
         header = columns.headers[index]
         unknown = header.words not in KNOWN and not header.words.startswith(("materia", "materij"))
+        unknown = unknown and header.words not in vocabulary.WEIGHT
         for field in get_close_matches(header.words, free, n=1, cutoff=0.8) if unknown else ():
             reading.notes.append(
                 f"{name}: {quoted(header.text)} was not taken as {field}. "
