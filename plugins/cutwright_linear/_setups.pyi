@@ -37,5 +37,7 @@ class Job:
         The cost includes the `penalty` for each run too many and each that is too short.
         """
 
-    def balance(self, runs: Sequence[_Cut], seed: int, cells: NDArray[np.int64], /) -> tuple[float, list[_Cut]]:
+    def balance(
+        self, runs: Sequence[_Cut], step: int, seed: int, cells: NDArray[np.int64], /
+    ) -> tuple[float, list[_Cut]]:
         """Runs that keep the quantities and the limits on runs, and how far they are from fitting: 0 for a plan."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
+from itertools import cycle, islice
 
 from cutwright.sdk import Budget, Context, Relaxation, Run
 from cutwright_linear.setups import Cut, KernelJob
@@ -14,30 +16,38 @@ _MOST_CELLS = 200_000
 
 
 def rounds(context: Context, relaxation: Relaxation, job: KernelJob) -> Iterator[None]:
-    """Yield after each lap, until there is a plan. One thread goes on from the nearest miss; the others start anew."""
-    start, work = job.cuts(_rounded(context, relaxation)), _FIRST_LAP
-    if not start or len(start) * context.problem.demand.high.max() > _MOST_CELLS:
-        return
-    nearest = start
+    """Yield after each lap, until there is a plan.
 
-    def balance(cuts: list[Cut], seed: int, budget: Budget) -> tuple[float, list[Cut]]:
-        return job.native.balance(cuts, seed, budget.cells)
+    Where all quantities share a divisor, every other try keeps to counts that are multiples of it: there are far fewer.
+    """
+    problem, work = context.problem, _FIRST_LAP
+    step = problem.run_multiple
+    steps = dict.fromkeys([math.lcm(step, math.gcd(*problem.demand.target.tolist()) or 1), step])
+    starts = {each: cuts for each in steps if (cuts := job.cuts(_rounded(context, relaxation, each)))}
+    if not starts or max(map(len, starts.values())) * problem.demand.high.max() > _MOST_CELLS:
+        return
+    nearest, turns = dict(starts), cycle(starts)
+
+    def balance(cuts: list[Cut], step: int, seed: int, budget: Budget) -> tuple[int, float, list[Cut]]:
+        return step, *job.native.balance(cuts, step, seed, budget.cells)
 
     while context.best is None:
         with context.phase("balancing"):
-            starts = [nearest if context.random.random() < 0.7 else start, *[start] * (context.threads - 1)]
-            results = context.run_all([partial(balance, cuts, context.random.getrandbits(62)) for cuts in starts], work)
-            for fault, cuts in results:
+            chance, tries = context.random, islice(turns, context.threads)
+            begun = [((nearest if chance.random() < 0.5 else starts)[each], each) for each in tries]
+            tasks = [partial(balance, cuts, each, chance.getrandbits(62)) for cuts, each in begun]
+            for each, fault, cuts in sorted(context.run_all(tasks, work), key=lambda result: -result[1]):
+                nearest[each] = cuts or starts[each]
                 if not fault and (runs := job.runs(cuts)):
                     context.submit(runs)
-        nearest, work = min(results, key=lambda result: result[0])[1] or start, min(1.3 * work, _LONGEST_LAP)
+        work = min(1.3 * work, _LONGEST_LAP)
         yield
 
 
-def _rounded(context: Context, relaxation: Relaxation) -> list[Run]:
-    """The LP's uses in whole numbers, with a little more of each stock where there is more."""
+def _rounded(context: Context, relaxation: Relaxation, step: int) -> list[Run]:
+    """The LP's uses in multiples of the step, with a little more of each stock where there is more."""
     problem, runs = context.problem, []
-    step, owed = problem.run_multiple, dict.fromkeys((stock.id for stock in problem.stocks), 0.0)
+    owed = dict.fromkeys((stock.id for stock in problem.stocks), 0.0)
     left = dict(zip(owed, problem.demand.available.tolist(), strict=True))
     for pattern, use in sorted(relaxation.usage, key=lambda entry: entry[1]):
         owed[pattern.stock] += 1.005 * use

@@ -14,7 +14,8 @@ class Balance {
   Cuts best;
   double least_fault = kNever;  // 0 once `best` is a plan
 
-  Balance(const Job& job, std::uint64_t seed, Budget& budget) : job_(job), random_(seed), budget_(budget) {
+  // Counts change in multiples of `step`.
+  Balance(const Job& job, i64 step, std::uint64_t seed, Budget& budget) : job_(job), step_(step), random_(seed), budget_(budget) {
     for (const Order& order : job.orders) unit_ += 1.0 * order.width / job.orders.size();
   }
 
@@ -217,8 +218,8 @@ class Balance {
     const int way = random_.below(10);
     const i64 aim = now_.unmade[wanting] || way < 2 ? job_.orders[wanting].high / (1 + random_.below(2))
                     : way < 7                       ? lines[random_.below(size())].count
-                                                    : lines[r].count + (random_.below(2) ? 1 : -1) * job_.step * (1 + random_.below(3));
-    const i64 change = aim / job_.step * job_.step - lines[r].count;
+                                                    : lines[r].count + (random_.below(2) ? 1 : -1) * step_ * (1 + random_.below(3));
+    const i64 change = aim / step_ * step_ - lines[r].count;
     const int what = random_.below(12);
     if (what == 0) {
       lines[r].stock = random_.below(static_cast<int>(job_.stocks.size()));
@@ -278,6 +279,7 @@ class Balance {
 
   static constexpr float kNone = 1e30f;
   const Job& job_;
+  const i64 step_;
   Random random_;
   Budget& budget_;
   double unit_ = 0;

@@ -52,9 +52,9 @@ std::pair<double, Rows> improve(const Job& job, const Rows& rows, double penalty
   return {search.best_cost, to_rows(search.best)};
 }
 
-std::pair<double, Rows> balance(const Job& job, const Rows& rows, i64 seed, const Cells& cells) {
+std::pair<double, Rows> balance(const Job& job, const Rows& rows, i64 step, i64 seed, const Cells& cells) {
   Budget budget(cells);
-  Balance search(job, seed, budget);
+  Balance search(job, step, seed, budget);
   search.search(to_cuts(rows));
   return {search.least_fault, to_rows(search.best)};
 }
