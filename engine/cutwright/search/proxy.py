@@ -9,7 +9,7 @@ from fractions import Fraction
 from cutwright.exchange.context import Context
 from cutwright.problem.problem import Problem
 from cutwright.search.parts.side_by_side import solve_in_parts
-from cutwright.search.previous.completing import Completion
+from cutwright.search.repair.completing import Completion
 from cutwright.search.search import Search
 from cutwright.search.vetoes.campaign import under_vetoes
 

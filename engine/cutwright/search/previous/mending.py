@@ -17,10 +17,10 @@ from cutwright.search.inner import Procedure
 from cutwright.search.master.choosing import choose_runs
 from cutwright.search.master.rows import Column
 from cutwright.search.previous.changes import TERM, Mix, mix_of
-from cutwright.search.previous.completing import Completion, beside
 from cutwright.search.previous.plan import lined_up, linked, within_limits
 from cutwright.search.previous.recombining import recombine
 from cutwright.search.previous.stretching import stretched
+from cutwright.search.repair.completing import Completion, beside
 from cutwright.search.search import Search
 
 _FIRST_WORK, _STEP_WORK, _CHOICE_WORK = 6e7, 1.5e7, 3e7

@@ -17,11 +17,11 @@ from cutwright.problem.problem import Problem
 from cutwright.problem.validity import check_runs
 from cutwright.search.inner import Procedure
 from cutwright.search.previous.changes import mix_of
-from cutwright.search.previous.completing import Completion, beside
 from cutwright.search.previous.mending import Mender
 from cutwright.search.previous.pins import join, offer_as_it_stands, ways_to_keep
 from cutwright.search.previous.plan import OldRun, admitted, revived
 from cutwright.search.previous.stretching import stretched
+from cutwright.search.repair.completing import Completion, beside
 from cutwright.search.search import Search
 from cutwright.search.stopping.control import WORK_PER_EFFORT, Stopped
 

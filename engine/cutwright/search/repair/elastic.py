@@ -20,8 +20,8 @@ from cutwright.problem.problem import Problem
 from cutwright.problem.terms import CostTerm
 from cutwright.search.inner import Procedure
 from cutwright.search.parts.side_by_side import solve_in_parts
-from cutwright.search.previous.completing import Completion, beside
 from cutwright.search.previous.plan import lined_up, linked
+from cutwright.search.repair.completing import Completion, beside
 from cutwright.search.search import Search
 
 _WAIT, _SHARE = 5e8, 0.3
