@@ -12,6 +12,7 @@ from attrs import evolve
 from cutwright.sdk import UNLIMITED, Budget, Context, Pattern, Run
 from cutwright_sheet import _plans
 from cutwright_sheet.geometry.kernel_job import Cutting, KernelJob
+from cutwright_sheet.planning.joining import join_lengths
 from cutwright_sheet.planning.value_correction import counts_runs
 
 Outcome = tuple[float, float, float, list[Cutting]]
@@ -105,6 +106,7 @@ class Planner:
                 for fault, _, _, runs in context.run_all(tasks, work):
                     if not fault:
                         self._submit(runs, fixed)
+                join_lengths(context)
         self._polished = context.best
 
     def _emptiest(self, runs: Sequence[Run]) -> tuple[list[Run], list[Run]]:

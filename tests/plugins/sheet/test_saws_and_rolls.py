@@ -88,6 +88,7 @@ def test_a_roll_is_cut_to_the_length_that_its_pieces_came_from(cuts):
     parts = [(60, 30, 1), (40, 45, 1), (25, 50, 1), (35, 20, 1), (35, 30, 1), (40, 35, 1)]
     plan = solve(sheet_job(parts, stock=ROLL, sheet={"cuts": cuts}))
     assert (plan["objective"], plan["status"], plan["totals"]["roll_length"]) == (80, "optimal", 80)
+    assert len(plan["runs"]) == 1
 
 
 def test_a_roll_is_priced_and_counted_by_length_in_any_unit():
