@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from cutwright.sdk import Context, LineLayout, Problem, Run, ScaledStock, finish_sequentially, lay_fill
 
-_FEW_ORDERS = 300
+_FEW_ORDERS, _FEW_PIECES = 300, 16
 
 
 def with_fallback(context: Context, strategy: Callable[[Context], None]) -> None:
@@ -77,12 +77,14 @@ def _laid(problem: Problem, stock: ScaledStock, fill: list[tuple[int, int]]) -> 
 def _fill(
     context: Context, stock: ScaledStock, waiting: list[int], widths: list[int], left: list[int]
 ) -> list[tuple[int, int]]:
-    """The widest waiting order and then whatever fits, or nothing if the widest cannot go on this stock."""
+    """The widest waiting order and then whatever fits and keeps the rules, or nothing if the widest cannot go here."""
     problem, limits = context.problem, context.problem.policy.limits
     allowed, materials = problem.tariff(stock).allowed, problem.materials
     room = _room(problem, stock)
     if widths[waiting[-1]] > room or not allowed[waiting[-1]]:
         return []
+    rules = [each for rule, each in problem.tariff(stock).rules if rule.penalty is None and each.monotone and not each.kinds]
+    counts: dict[str, int] = {}
     fill: list[tuple[int, int]] = []
     pieces, material, end = limits.max_pieces or room, 0, len(waiting)
     while (
@@ -94,6 +96,12 @@ def _fill(
         i = waiting[end]
         if allowed[i] and (not material or materials[i] in (0, material)):
             n = min(left[i], room // widths[i], pieces)
+            name = problem.orders[i].id
+            while n and rules and any(rule.broken({**counts, name: n}) for rule in rules):
+                n = n - 1 if n < _FEW_PIECES else n // 2
+            if not n:
+                continue
+            counts[name] = n
             fill.append((i, n))
             room, pieces, material = room - n * widths[i], pieces - n, material or materials[i]
     return fill

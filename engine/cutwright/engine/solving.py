@@ -44,7 +44,7 @@ from cutwright.search.schedule.steering import schedule_error, solve_scheduled
 from cutwright.search.search import Search
 from cutwright.search.stopping.built_in import GAP_CLOSED, Limits
 from cutwright.search.stopping.control import CANCELLED, WORK_PER_EFFORT, Clock, Control, Stopped
-from cutwright.search.vetoes.campaign import under_vetoes
+from cutwright.search.vetoes.watch import under_vetoes
 
 _SEARCH_COMPLETE = "search complete"
 _SECONDS_PER_RUN, _SECONDS_PER_PIECE = 1e-4, 3e-5

@@ -11,7 +11,7 @@ from cutwright.problem.problem import Problem
 from cutwright.search.parts.side_by_side import solve_in_parts
 from cutwright.search.repair.completing import Completion
 from cutwright.search.search import Search
-from cutwright.search.vetoes.campaign import under_vetoes
+from cutwright.search.vetoes.watch import under_vetoes
 
 
 class _Proxy(Completion):

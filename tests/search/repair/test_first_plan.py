@@ -41,3 +41,10 @@ def test_hundreds_of_orders_on_flawed_stock_have_a_plan_at_once():
     orders = [{"width": 400 + 4 * i, "quantity": 3} for i in range(320)]
     document = {"stocks": [{"width": 6000, "defects": [{"x": 0, "width": 11}]}], "orders": orders}
     assert solve(document, effort=1e-6).objective <= 175
+
+
+def test_hundreds_of_orders_under_a_rule_have_a_plan_at_once():
+    orders = [{"width": 400 + 4 * i, "quantity": 3, "attributes": {"use": i % 3 or None}} for i in range(320)]
+    rule = {"name": "apart", "apart": [{"use": 1}, {"use": 2}]}
+    document = {"stocks": [{"width": 6000}], "orders": orders, "policy": {"rules": [rule]}}
+    assert solve(document, effort=1e-6).objective <= 175

@@ -21,7 +21,7 @@ from cutwright.search.master.rows import cost_unit
 from cutwright.search.parts.side_by_side import solve_in_parts
 from cutwright.search.search import Search
 from cutwright.search.stopping.control import Stopped
-from cutwright.search.vetoes.campaign import under_vetoes
+from cutwright.search.vetoes.watch import under_vetoes
 
 _SHORTFALL_WORK = 4e8
 _REMEDY_WORK = 1e8

@@ -69,6 +69,7 @@ def _classes(problem: Problem, tariff: Tariff, orders: Ints) -> list[Ints]:
         if rule.penalty is None and isinstance(restriction, Apart) and sum(map(len, restriction.groups)) >= len(orders):
             group = {order: at for at, members in enumerate(restriction.groups, 1) for order in members}
             labels.append(np.array([group.get(problem.orders[i].id, 0) for i in orders.tolist()], np.int64))
-    parting = np.array([np.ones(len(orders), np.int64), *filter(np.all, labels)])
-    classes = np.unique(parting, axis=1, return_inverse=True)[1].ravel()
-    return [orders[classes == each] for each in np.unique(classes)]
+    classes: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    for order, *marks in zip(orders.tolist(), *(each.tolist() for each in labels if each.all()), strict=True):
+        classes[tuple(marks)].append(order)
+    return list(map(np.array, classes.values()))

@@ -1,9 +1,8 @@
-"""Run a strategy under vetoes.
+"""Run a strategy under vetoes that have begun to refuse.
 
-It runs as ever until patterns are refused. Then the vetoes are interviewed, and the strategy starts again from the
-best plan, on a problem that has what they taught as rules. So every kernel works at full speed, and few of its
-patterns are refused. It starts again whenever the lessons have changed much. Once it has nothing more to find under
-guesses, it goes on without them, and prices by editing accepted patterns.
+They are interviewed, and the strategy starts again from the best plan, on a problem that has what they taught as rules.
+So every kernel works at full speed, and few of its patterns are refused. It starts again whenever the lessons have
+changed much. Once it has nothing more to find under guesses, it goes on without them, and edits accepted patterns.
 """
 
 from __future__ import annotations
@@ -27,7 +26,7 @@ from cutwright.search.vetoes.interview import interview, outdated
 from cutwright.search.vetoes.lessons import Lessons, taught
 
 _REFUSALS = 8
-"""So many refusals start the campaign. Fewer are not worth a new start."""
+"""Fewer new refusals are not worth guessing again."""
 _FIRST_INTERVIEW, _LATER_INTERVIEW, _BLIND_WORK = 4e8, 6e7, 2e8
 _FIRST_REVIEW, _PATIENCE = 1e8, 1.5e9
 _MOST_SEEDED, _MOST_NOTED = 3000, 40
@@ -41,37 +40,7 @@ class _End(Enum):
     OUTDATED = auto()
 
 
-class _Refused(Stopped):
-    """Ends the strategy's first start."""
-
-
-def under_vetoes(procedure: Procedure) -> Procedure:
-    """The same procedure, but one that learns from refusals. One of the survey's, asked for by name, stays as it is."""
-
-    def run(search: Search) -> None:
-        if not search.vetoes or search.strategy not in ("auto", "exact") or search.problem.learned:
-            return procedure(search)
-        signal = _Refused("refusals")
-
-        def watch() -> None:
-            if search.gate.vetoed >= _REFUSALS or search.gate.verdicts.stated:
-                raise signal
-
-        search.watchers.append(watch)
-        try:
-            procedure(search)
-        except _Refused as raised:
-            if raised is not signal:
-                raise
-        finally:
-            search.watchers.remove(watch)
-        if search.gate.vetoed or search.gate.verdicts.stated:
-            _Campaign(search, procedure).run()
-
-    return run
-
-
-class _Campaign:
+class Campaign:
     def __init__(self, search: Search, procedure: Procedure) -> None:
         self._search, self._procedure = search, procedure
         search.check()
