@@ -83,7 +83,9 @@ def _fill(
     room = _room(problem, stock)
     if widths[waiting[-1]] > room or not allowed[waiting[-1]]:
         return []
-    rules = [each for rule, each in problem.tariff(stock).rules if rule.penalty is None and each.monotone and not each.kinds]
+    rules = [
+        each for rule, each in problem.tariff(stock).rules if rule.penalty is None and each.monotone and not each.kinds
+    ]
     counts: dict[str, int] = {}
     fill: list[tuple[int, int]] = []
     pieces, material, end = limits.max_pieces or room, 0, len(waiting)

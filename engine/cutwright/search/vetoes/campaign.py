@@ -21,7 +21,6 @@ from cutwright.search.acceptance.verdicts import Lesson
 from cutwright.search.inner import Inner, Nested, Procedure
 from cutwright.search.parts.side_by_side import solve_in_parts
 from cutwright.search.search import Search
-from cutwright.search.stopping.control import Stopped
 from cutwright.search.vetoes.interview import interview, outdated
 from cutwright.search.vetoes.lessons import Lessons, taught
 
