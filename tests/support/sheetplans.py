@@ -3,7 +3,7 @@
 import itertools
 import random
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 
 import cutwright
 from support.sheetpatterns import possible_counts
@@ -73,13 +73,14 @@ def fewest_sheets(job, patterns):
         left = {tuple(max(0, a - b) for a, b in zip(rest, made, strict=True)) for rest in left for made in patterns}
 
 
+def _some(rng, chance, **options):
+    return {key: rng.choice(values) for key, values in options.items() if rng.random() < chance}
+
+
 def shop_job(seed):
     """A random handful of everything that a shop may ask for. It always has a plan."""
     rng = random.Random(seed)
-
-    def some(chance, **options):
-        return {key: rng.choice(values) for key, values in options.items() if rng.random() < chance}
-
+    some = partial(_some, rng)
     cuts, most = rng.choice(["guillotine", "guillotine", "free", "tilted"]), rng.choice([1, 4, 20])
     orders = [
         {"id": f"o{at}", "width": rng.randint(8, 55), "length": rng.randint(8, 60), "quantity": rng.randint(1, most)}
@@ -111,10 +112,7 @@ def shop_job(seed):
 def saw_job(seed):
     """A random handful of rolls, books, saw limits, trims by edge, bands, grain-matched sets and rules."""
     rng = random.Random(seed)
-
-    def some(chance, **options):
-        return {key: rng.choice(values) for key, values in options.items() if rng.random() < chance}
-
+    some = partial(_some, rng)
     cuts, most = rng.choice(["guillotine", "guillotine", "guillotine", "free"]), rng.choice([1, 4, 25])
     orders = [
         {"id": f"o{at}", "width": rng.randint(10, 45), "length": rng.randint(10, 45), "quantity": rng.randint(1, most)}

@@ -17,11 +17,13 @@ from cutwright.search.vetoes.watch import under_vetoes
 class _Proxy(Completion):
     """It takes the outer search's turns, and ends when that is finished."""
 
+    def __init__(self, outer: Search, problem: Problem, work: float) -> None:
+        super().__init__(outer, problem, work)
+        self._began = outer.work
+
     @property
     def work(self) -> int:
-        return self.outer.work - self.began
-
-    began = 0
+        return self.outer.work - self._began
 
     def check(self) -> None:
         with self.outer.phase(self.phase_name):
@@ -43,7 +45,6 @@ def search_instead(
     """
     assert isinstance(context, Search)
     proxy, offset = _Proxy(context, problem, work), list[Fraction]()
-    proxy.began = context.work
 
     def pass_bound() -> None:
         if proves and offset and proxy.incumbent.bound is not None and not proxy.incumbent.refuted:

@@ -62,7 +62,7 @@ def _variants(problem: Problem, stock: ScaledStock, layout: Layout) -> Iterator[
     """The layout, the same pieces laid afresh, and then with one piece fewer."""
     yield layout
     if isinstance(layout, LineLayout):
-        orders = [order for order, _ in sorted(layout.pieces, key=lambda piece: piece[1])]
+        orders = layout.along()
         yield laid_in_turn(problem, stock, [(order, None) for order in orders])
         for left_out in sorted(dict.fromkeys(orders), key=lambda order: problem.order(order).width):
             fewer = list(orders)
